@@ -24,8 +24,8 @@ from desuite.core.clock import Deadline
 from desuite.core.milp.model import Model
 from desuite.core.milp.solver import solve_model
 from desuite.trimloss import Problem, Result, plan, read_orders
-from desuite.trimloss.instance import Instance
-from desuite.trimloss.layouts import all_layouts
+from desuite.trimloss.model.instance import Instance
+from desuite.trimloss.model.layouts import all_layouts
 
 THESIS = {"ali-1": 19.6, "ali-2": 8.6, "ali-3": 10.3, "ali-4": 15.3}
 OTHER_STOCK = [

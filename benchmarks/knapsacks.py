@@ -175,7 +175,7 @@ def thesis(runs: int = 3, max_evals: int = 200_000) -> None:
 
 
 def transfers(runs: int = 3, max_evals: int = 40_000) -> None:
-    from desuite.knapsack.transfer import NAMES
+    from desuite.knapsack.search.transfer import NAMES
 
     names = ("SENTO1", "WEING1", "WEING7", "WEISH10", "WEISH26", "PB5")
     problems = [each for each in read_problems(folder() / "mknap2.txt") if each.name in names]

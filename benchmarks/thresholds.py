@@ -28,11 +28,11 @@ from sklearn.mixture import GaussianMixture
 from desuite.core.clock import Deadline
 from desuite.core.parallel import completed
 from desuite.imaging import read_image, segment, threshold_multiotsu
-from desuite.imaging.check import kapur_entropy
 from desuite.imaging.exact import optimal_cuts
-from desuite.imaging.image import SAMPLES
-from desuite.imaging.problem import CRITERIA
-from desuite.imaging.search import Effort, search_cuts
+from desuite.imaging.model.criteria import CRITERIA
+from desuite.imaging.reading.image import SAMPLES
+from desuite.imaging.scores import kapur_entropy
+from desuite.imaging.search.thresholds import Effort, search_cuts
 
 IMAGES = Path(os.environ.get("DESUITE_DATA", "."), "images")
 SEEDS = int(os.environ.get("SEEDS", 20))

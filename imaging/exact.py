@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints
 from ..core.clock import Deadline
-from .problem import Criterion, Entropy, Otsu
+from .model.criteria import Criterion, Entropy, Otsu
 
 Gain = Callable[[Ints, Ints], Floats]
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Floats
-from .counting import BLOCK, as_pixels
-from .histogram import Histogram, Levels
-from .mixture import Curve
+from .model.counting import BLOCK, as_pixels
+from .model.histogram import Histogram, Levels
+from .model.mixture import Curve
 from .settings import CriterionName
 
 LEFT_OUT = 255

@@ -10,7 +10,7 @@ from ..core.arrays import Floats, Ints, Mask
 from ..core.clock import Deadline
 from ..core.milp.model import Outcome
 from ..core.milp.solver import solve_problem, warm_up
-from .board import Board
+from .model.incumbent import Board
 
 TOLERANCE = 1e-9
 """How far, as a share of itself, a bound from HiGHS's floating point is trusted."""

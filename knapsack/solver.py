@@ -12,16 +12,16 @@ from ..core.clock import Deadline
 from ..core.errors import InputError, require_count, unknown
 from ..core.parallel import worker_count
 from ..core.registry import AlgorithmLike, resolve
-from .board import Board
-from .check import check_selection
+from .checker import check_selection
 from .exact import solve_exactly
-from .instance import Instance
+from .model.incumbent import Board
+from .model.instance import Instance
+from .model.relaxation import Relaxation
 from .problem import Problem
-from .relaxation import Relaxation
 from .result import Progress, Result, Use
-from .search import Search
-from .thesis import search_as_thesis
-from .transfer import NAMES as TRANSFER_NAMES
+from .search.evolution import Search
+from .search.thesis import search_as_thesis
+from .search.transfer import NAMES as TRANSFER_NAMES
 
 METHODS = ("auto", "de", "exact")
 DEFAULT_SECONDS = 10.0

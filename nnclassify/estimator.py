@@ -18,7 +18,7 @@ from ..core.errors import InputError
 from ..core.registry import AlgorithmLike
 from .dataset import Dataset
 from .encoding import Column
-from .solve import train
+from .solver import train
 
 _NUMBERS: dict[str, Any] = {
     "dtype": np.float64,

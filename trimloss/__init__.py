@@ -7,19 +7,18 @@
 `plan` solves one `Problem`. `read_orders` and `plan_book` do what the command does with a file.
 """
 
-# Not lazy as other packages are: `plan` and `check` would give way to the modules of their names.
-from .book import Job, OrderBook, read_orders
-from .check import check
-from .diagrams import cutting_diagram, tradeoff_plot
-from .export import save_plan
-from .front import tradeoff
-from .jobs import plan_book, tradeoff_book
+from .book.planning import plan_book, tradeoff_book
+from .book.schedule import Schedule
+from .checker import check
 from .knives import knife_moves, knife_positions, sequence
-from .plan import Pattern, Plan, Result
-from .planfile import check_book, read_plan
+from .output.diagrams import cutting_diagram, tradeoff_plot
+from .output.export import save_plan
+from .output.plan_file import check_book, read_plan
 from .problem import Order, Problem, Rules, Stock
-from .schedule import Schedule
-from .solve import plan
+from .reading.order_book import Job, OrderBook, read_orders
+from .result import Pattern, Plan, Result
+from .solver.entry import plan
+from .solver.front import tradeoff
 
 __all__ = [
     "Job",

@@ -5,7 +5,7 @@ from concurrent.futures import BrokenExecutor
 from ...core.clock import Deadline
 from ...core.errors import InputError
 from ...core.parallel import completed, worker_count
-from ...imaging.image import read_image
+from ...imaging.reading.image import read_image
 from ..common.options import pool
 from ..common.terminal import progress, say, show_json
 from .job import Job, Outcome, Recipe, run_job

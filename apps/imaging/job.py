@@ -10,14 +10,14 @@ from ...core.clock import Deadline
 from ...core.errors import InputError
 from ...core.plots import save_figure
 from ...datasets import TableFormat
-from ...imaging import painting
-from ...imaging.counting import Pixels, as_pixels
-from ...imaging.image import GreyImage, read_image
-from ...imaging.plot import plot_segmentation
+from ...imaging.model.counting import Pixels, as_pixels
+from ...imaging.output import painting
+from ...imaging.output.images import check_format, write_image
+from ...imaging.output.plot import plot_segmentation
+from ...imaging.reading.image import GreyImage, read_image
 from ...imaging.result import Segmentation
 from ...imaging.settings import Settings
-from ...imaging.solve import solve, solve_pixels
-from ...imaging.writing import check_format, write_image
+from ...imaging.solver.phases import solve, solve_pixels
 from ..common.terminal import printable
 from .paths import Source, Targets
 
@@ -75,7 +75,7 @@ def run_job(job: Job) -> Outcome:
 
 
 def _do_histogram(job: Job, outcome: Outcome) -> None:
-    from ...imaging.histogram_file import read_histogram
+    from ...imaging.reading.histogram_file import read_histogram
 
     source, recipe, targets = job.source, job.recipe, job.targets
     if recipe.mask or targets.labels or targets.means or targets.overlay or targets.masks:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ...core.errors import InputError
 from ...core.files import check_output
 from ...core.plots import FORMATS
-from ...imaging.image import SUFFIXES, image_path
-from ...imaging.writing import OUTPUT_SUFFIXES, TIFF_SUFFIXES
+from ...imaging.output.images import OUTPUT_SUFFIXES, TIFF_SUFFIXES
+from ...imaging.reading.image import SUFFIXES, image_path
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 

@@ -9,7 +9,7 @@ from ...core.clock import Deadline
 from ...core.errors import InputError
 from ...core.plots import save_figure
 from ...knapsack import Problem, Result, convergence_plot, save_result, solve
-from ...knapsack.export import check_result_path
+from ...knapsack.output.export import check_result_path
 from ...knapsack.result import Progress
 from ...knapsack.solver import default_seconds
 from ..common.groups import Exports, Search

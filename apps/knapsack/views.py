@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ...knapsack import Result, convergence_plot
-from ...knapsack.export import chosen_items
+from ...knapsack.output.export import chosen_items
 from ...knapsack.problem import Number
 from ...knapsack.result import Progress, gap_between
 from ..common.blocks import Block, Facts, Grid, Heading, Note, Picture

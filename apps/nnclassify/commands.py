@@ -11,7 +11,7 @@ from ...core.clock import Deadline
 from ...core.errors import InputError
 from ...core.plots import save_figure
 from ...datasets import check_table_path, csv_text, write_table
-from ...nnclassify.plots import overview
+from ...nnclassify.output.plots import overview
 from ..common.blocks import Block, Picture
 from ..common.groups import Outputs
 from ..common.report import write_report
@@ -81,7 +81,7 @@ def validate(
     rows: int,
     weight_decay: float | None,
 ) -> None:
-    from ...nnclassify.validation import TIME_LIMIT
+    from ...nnclassify.assessment.validation import TIME_LIMIT
 
     outputs.check([], [source.data])
     data = _read(source, columns)

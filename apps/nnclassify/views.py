@@ -5,14 +5,14 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...nnclassify.check import Scores
-from ...nnclassify.exact import MARGIN
+from ...nnclassify.exact.convex import MARGIN
+from ...nnclassify.scores import Scores
 from ..common.blocks import Block, Facts, Grid, Note
 
 if TYPE_CHECKING:
     from ...nnclassify import Dataset, Evaluation, Prediction, Training, Validation
-    from ...nnclassify.evaluation import Performance
-    from ...nnclassify.validation import Comparison
+    from ...nnclassify.assessment.evaluation import Performance
+    from ...nnclassify.assessment.validation import Comparison
 
 _METHODS = {
     "de": "DE ({}), no gradients",

@@ -11,10 +11,10 @@ from ... import trimloss
 from ...core.errors import InputError
 from ...core.plots import save_figure
 from ...trimloss import Job, OrderBook, Result, Schedule
-from ...trimloss.diagrams import MOST_DRAWN
-from ...trimloss.export import check_plan_path, fronts_to_dict, save_fronts
-from ...trimloss.jobs import book_deadline
-from ...trimloss.planfile import PlanFile
+from ...trimloss.book.planning import book_deadline
+from ...trimloss.output.diagrams import MOST_DRAWN
+from ...trimloss.output.export import check_plan_path, fronts_to_dict, save_fronts
+from ...trimloss.output.plan_file import PlanFile
 from ..common.blocks import Facts, Grid
 from ..common.groups import Exports, Search
 from ..common.program import NO_ANSWER

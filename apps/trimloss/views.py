@@ -8,13 +8,13 @@ from itertools import groupby
 
 from ... import trimloss
 from ...trimloss import Job, OrderBook, Plan, Result, Schedule
-from ...trimloss.deliveries import Delivery, deliveries
-from ...trimloss.diagrams import MOST_DRAWN
-from ...trimloss.machine import Machine
-from ...trimloss.planfile import GIVEN
-from ...trimloss.schedule import about
-from ...trimloss.store import is_shared
-from ...trimloss.units import written
+from ...trimloss.book.deliveries import Delivery, deliveries
+from ...trimloss.book.schedule import about
+from ...trimloss.book.shared_stock import is_shared
+from ...trimloss.output.diagrams import MOST_DRAWN
+from ...trimloss.output.plan_file import GIVEN
+from ...trimloss.reading.machine import Machine
+from ...trimloss.reading.units import written
 from ..common.blocks import Block, Facts, Grid, Heading, Note, Picture
 
 _ROWS_A_PAGE = 15

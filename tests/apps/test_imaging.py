@@ -11,7 +11,8 @@ import tifffile
 from numpy.testing import assert_array_equal
 from PIL import Image
 
-from desuite.imaging import read_image, segment, writing
+from desuite.imaging import read_image, segment
+from desuite.imaging.output import images as writing
 
 GREY = read_image("sample:coins").grey[::4, ::4]
 STACK = np.stack([GREY.astype(np.uint16) * gain for gain in (1, 3, 9, 27, 81)])

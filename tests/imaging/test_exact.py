@@ -7,8 +7,8 @@ import pytest
 from skimage.filters import threshold_multiotsu
 
 from desuite.imaging import read_image, segment
-from desuite.imaging.histogram import Histogram
-from desuite.imaging.problem import Entropy
+from desuite.imaging.model.criteria import Entropy
+from desuite.imaging.model.histogram import Histogram
 
 
 def entropy(counts, start, end):

@@ -10,7 +10,7 @@ from PIL import Image, ImageOps
 
 from desuite.core import InputError
 from desuite.imaging import read_image, segment
-from desuite.imaging.image import SAMPLES
+from desuite.imaging.reading.image import SAMPLES
 
 RNG = np.random.default_rng(0)
 RGB = RNG.integers(0, 256, (12, 10, 3), dtype=np.uint8)
@@ -166,7 +166,7 @@ def test_a_file_cut_short_is_refused_unless_no_pixel_is_lost(files):
 
 
 def test_damaged_files_are_read_or_refused(files, monkeypatch):
-    monkeypatch.setattr("desuite.imaging.raster.MAX_PIXELS", 100_000)
+    monkeypatch.setattr("desuite.imaging.reading.raster.MAX_PIXELS", 100_000)
     rng, refused = np.random.default_rng(1), 0
     for path in files:
         content = np.frombuffer(path.read_bytes(), np.uint8)

@@ -5,7 +5,7 @@ from scipy.stats import norm
 from sklearn.mixture import GaussianMixture
 
 from desuite.imaging import read_image, segment
-from desuite.imaging.mixture import Curve, boundary
+from desuite.imaging.model.mixture import Curve, boundary
 
 TRUTH = np.array([[0.5, 60, 12], [0.2, 120, 8], [0.3, 180, 20]])
 LEVELS = np.arange(256)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from desuite.core import DE
-from desuite.imaging import problem, read_image, segment
+from desuite.imaging import read_image, segment
+from desuite.imaging.model import criteria
 
 
 @pytest.fixture(scope="module")
@@ -30,9 +31,9 @@ def test_validation_shows_the_gap_and_keeps_the_answer_of_de(coins):
 
 
 def test_every_evaluation_is_counted(coins, monkeypatch):
-    sizes, total = [], problem.Criterion.total
+    sizes, total = [], criteria.Criterion.total
     monkeypatch.setattr(
-        problem.Criterion, "total", lambda self, x: sizes.append(len(x)) or total(self, x)
+        criteria.Criterion, "total", lambda self, x: sizes.append(len(x)) or total(self, x)
     )
     assert segment(coins, 4, method="de", max_evals=1050).evaluations == sum(sizes) == 1050
 

@@ -5,7 +5,8 @@ from skimage.metrics import peak_signal_noise_ratio
 
 from desuite import imaging
 from desuite.core import InputError
-from desuite.imaging import LEFT_OUT, counting, read_image, segment, settings
+from desuite.imaging import LEFT_OUT, read_image, segment, settings
+from desuite.imaging.model import counting
 
 
 def test_the_threshold_is_the_first_level_of_the_upper_class():

@@ -3,28 +3,29 @@ import numpy as np
 import pytest
 
 from desuite.core.clock import Deadline
-from desuite.knapsack import Problem, lanes
-from desuite.knapsack.core_items import Core
-from desuite.knapsack.instance import Instance
-from desuite.knapsack.relaxation import Relaxation
-from desuite.knapsack.repair import drop_and_add, repair_trials
+from desuite.knapsack import Problem
+from desuite.knapsack.model.instance import Instance
+from desuite.knapsack.model.relaxation import Relaxation
+from desuite.knapsack.search import simd
+from desuite.knapsack.search.core_items import Core
+from desuite.knapsack.search.repair import drop_and_add, repair_trials
 
 
 def test_lanes_saturate():
     @numba.njit
     def work(table):
-        one, other = lanes.load(table, 0), lanes.load(table, 1)
-        lanes.store(table, 2, lanes.plus(one, other))
-        lanes.store(table, 3, lanes.minus(one, other))
-        lanes.store(table, 4, lanes.barred(lanes.minus(one, lanes.spread(40_000))))
-        return lanes.least(one)
+        one, other = simd.load(table, 0), simd.load(table, 1)
+        simd.store(table, 2, simd.plus(one, other))
+        simd.store(table, 3, simd.minus(one, other))
+        simd.store(table, 4, simd.barred(simd.minus(one, simd.spread(40_000))))
+        return simd.least(one)
 
-    table = np.random.default_rng(1).integers(2**16, size=(5, lanes.LANES), dtype=np.uint16)
+    table = np.random.default_rng(1).integers(2**16, size=(5, simd.LANES), dtype=np.uint16)
     one, other = table[:2].astype(int)
     assert work(table) == one.min()
-    assert (table[2] == np.minimum(one + other, lanes.FULL)).all()
+    assert (table[2] == np.minimum(one + other, simd.FULL)).all()
     assert (table[3] == np.maximum(one - other, 0)).all()
-    assert (table[4] == lanes.FULL * (one > 40_000)).all()
+    assert (table[4] == simd.FULL * (one > 40_000)).all()
 
 
 def test_drop_and_add_by_hand():

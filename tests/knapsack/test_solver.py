@@ -12,8 +12,8 @@ from scipy.optimize import linprog
 from desuite.core import InputError
 from desuite.core.clock import Deadline
 from desuite.knapsack import Problem, check_selection, read_problem, read_problems, solve, solver
-from desuite.knapsack.instance import Instance
-from desuite.knapsack.relaxation import Relaxation
+from desuite.knapsack.model.instance import Instance
+from desuite.knapsack.model.relaxation import Relaxation
 
 METHODS = ["auto", "de", "exact"]
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from desuite.knapsack import solve
-from desuite.knapsack.thesis import binary_swaps
-from desuite.knapsack.transfer import NAMES, TRANSFERS
+from desuite.knapsack.search.thesis import binary_swaps
+from desuite.knapsack.search.transfer import NAMES, TRANSFERS
 
 
 @pytest.mark.parametrize(

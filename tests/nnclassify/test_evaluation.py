@@ -8,7 +8,7 @@ from sklearn.preprocessing import StandardScaler
 
 from desuite.core import InputError
 from desuite.nnclassify import evaluate
-from desuite.nnclassify.check import Scores
+from desuite.nnclassify.scores import Scores
 
 QUICK = {"max_evals": 400, "hidden": 0, "seed": 1}
 

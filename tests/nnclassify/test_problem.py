@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import approx_fprime
 from sklearn import metrics
 
-from desuite.nnclassify.gradient import loss_and_gradient
+from desuite.nnclassify.exact.gradient import loss_and_gradient
 from desuite.nnclassify.network import ACTIVATIONS, Network, decisions, probabilities
 from desuite.nnclassify.objectives import Objective
 from desuite.nnclassify.problem import Problem, distinct_examples

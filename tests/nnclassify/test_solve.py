@@ -5,9 +5,10 @@ from sklearn.linear_model import LogisticRegression
 
 from desuite.core import RCPDE, TSDE, InputError
 from desuite.core.clock import Deadline
-from desuite.nnclassify import Dataset, search, solve, train, validate
-from desuite.nnclassify.exact import convex_bound, fewest_errors
+from desuite.nnclassify import Dataset, solver, train, validate
+from desuite.nnclassify.exact.convex import convex_bound, fewest_errors
 from desuite.nnclassify.problem import Problem
+from desuite.nnclassify.search import all_weights
 from desuite.nnclassify.settings import Settings
 
 
@@ -31,7 +32,7 @@ def lopsided():
 
 
 def test_curved_boundaries_are_learnt_with_no_gradient(monkeypatch):
-    monkeypatch.delattr(solve, "descend")
+    monkeypatch.delattr(solver, "descend")
     assert (
         train(dataset(*make_moons(200, noise=0.15, random_state=0)), seed=1).scores.accuracy > 0.95
     )
@@ -113,7 +114,7 @@ def test_a_dear_miss_is_avoided(lopsided):
 
 
 def test_a_large_table_is_searched_on_growing_samples_whatever_the_threads(monkeypatch):
-    monkeypatch.setattr(search, "SMALLEST_SAMPLE", 300)
+    monkeypatch.setattr(all_weights, "SMALLEST_SAMPLE", 300)
     one, two = (train(xor(5000), hidden=4, seed=1, max_evals=3000, workers=n) for n in (1, 2))
     assert [phase.rows for phase in one.phases] == pytest.approx([312, 1250, 5000], rel=0.15)
     assert one.evaluations == 3000
@@ -122,7 +123,7 @@ def test_a_large_table_is_searched_on_growing_samples_whatever_the_threads(monke
 
 def test_the_default_work_is_bounded_for_any_table():
     for rows, weights in [(100_000, 291), (2_000_000, 100), (5_000, 10_000)]:
-        stages = search.plan_stages(rows, weights, None)
+        stages = all_weights.plan_stages(rows, weights, None)
         assert stages[-1].rows == rows
         assert sum(stage.work for stage in stages) * (weights + 500) <= 8e11
 
@@ -139,7 +140,7 @@ def test_the_convex_optimum_is_logistic_regressions_and_is_proved(lopsided):
 
 def test_the_convex_bound_holds_wherever_it_is_taken(iris):
     least = train(iris, hidden=0, method="exact")
-    _, problem = solve.pose(iris, least.settings)
+    _, problem = solver.pose(iris, least.settings)
     for spread in (1e-4, 1e-3, 1e-2, 1.0):
         near = least.model.weights + np.random.default_rng(0).normal(0, spread, 15)
         assert convex_bound(problem, near) <= least.loss
@@ -157,7 +158,7 @@ def test_the_convex_bound_holds_wherever_it_is_taken(iris):
     ],
 )
 def test_the_milp_finds_the_fewest_errors_worked_by_hand(points, labels, fewest):
-    _, problem = solve.pose(dataset(points, labels), Settings(hidden=()))
+    _, problem = solver.pose(dataset(points, labels), Settings(hidden=()))
     assert fewest_errors(problem, Deadline()).bound == fewest
 
 

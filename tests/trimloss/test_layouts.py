@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from desuite.trimloss.layouts import Reel, all_layouts, best_layout
+from desuite.trimloss.model.layouts import Reel, all_layouts, best_layout
 
 
 def case(seed):

@@ -9,15 +9,15 @@ from dataclasses import replace
 import pytest
 
 from desuite.core.clock import Deadline
-from desuite.trimloss.board import Board
-from desuite.trimloss.budget import Budget
-from desuite.trimloss.check import check
+from desuite.trimloss.checker import check
 from desuite.trimloss.exact import milp
-from desuite.trimloss.front import tradeoff
-from desuite.trimloss.instance import Instance
-from desuite.trimloss.plan import Plan
+from desuite.trimloss.model.budget import Budget
+from desuite.trimloss.model.incumbent import Board
+from desuite.trimloss.model.instance import Instance
 from desuite.trimloss.problem import Order, Problem, Rules, Stock
-from desuite.trimloss.solve import plan
+from desuite.trimloss.result import Plan
+from desuite.trimloss.solver.entry import plan
+from desuite.trimloss.solver.front import tradeoff
 
 
 def random_problem(seed):

@@ -203,7 +203,7 @@ def test_bad_options_are_refused(options, message):
 
 
 def test_a_plan_that_breaks_a_rule_is_never_returned(monkeypatch):
-    from desuite.trimloss import planner
+    from desuite.trimloss.solver import planner
 
     monkeypatch.setattr(
         planner, "finished", lambda _, cutting: replace(cutting, runs=cutting.runs - 1)

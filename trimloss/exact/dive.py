@@ -4,8 +4,8 @@ import numpy as np
 
 from ...core.arrays import Ints
 from ...core.clock import Deadline
-from ..board import Board
-from ..instance import Cutting, Instance, below, round_up
+from ..model.incumbent import Board
+from ..model.instance import Cutting, Instance, below, round_up
 from ..search.decoder import greedy
 from .relaxation import Relaxation
 

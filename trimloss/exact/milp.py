@@ -6,11 +6,11 @@ import numpy as np
 
 from ...core.milp.model import Outcome
 from ...core.milp.solver import solve_problem
-from ..board import Board
-from ..bounds import fewest_patterns
-from ..budget import Budget
-from ..instance import Cutting, round_up
-from ..layouts import all_layouts
+from ..model.bounds import fewest_patterns
+from ..model.budget import Budget
+from ..model.incumbent import Board
+from ..model.instance import Cutting, round_up
+from ..model.layouts import all_layouts
 from .models import CuttingModel, LayoutModel, SlotModel
 
 MAX_LAYOUTS, MAX_LAYOUTS_WITH_SETUPS = 20_000, 3_000

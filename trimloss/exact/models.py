@@ -9,7 +9,7 @@ import numpy as np
 import pulp
 
 from ...core.arrays import Ints
-from ..instance import Cutting, Instance
+from ..model.instance import Cutting, Instance
 
 Expression = Any
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.clock import Deadline
-from ..duals import Duals
-from ..instance import UNLIMITED, Cutting, Instance
-from ..layouts import best_layout
+from ..model.duals import Duals
+from ..model.instance import UNLIMITED, Cutting, Instance
+from ..model.layouts import best_layout
 
 SHORTFALL_COST = 1e4
 """Of a missing piece, in dearest reels. It keeps the LP feasible, and no bound depends on it."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...core.arrays import Floats
-from ..instance import UNLIMITED, Cutting, Instance
+from ..model.instance import UNLIMITED, Cutting, Instance
 from .genes import (
     NOISE,
     REELS,

@@ -14,10 +14,10 @@ from ...core.arrays import Floats, Ints
 from ...core.errors import InputError
 from ...core.jit import kernel
 from ...core.optimizer import Optimizer
-from ..board import Board
-from ..bounds import fewest_patterns
-from ..budget import Budget
-from ..instance import Cutting
+from ..model.bounds import fewest_patterns
+from ..model.budget import Budget
+from ..model.incumbent import Board
+from ..model.instance import Cutting
 from .genes import Terms
 
 DEFAULT_ALGORITHM = SDE(crossover_rate=0.3)  # section 5.3.3

@@ -12,9 +12,9 @@ from ...core.algorithms.de import DE
 from ...core.arrays import Floats
 from ...core.clock import Deadline
 from ...core.optimizer import Optimizer
-from ..board import Board
-from ..budget import Budget
-from ..instance import Cutting, below
+from ..model.budget import Budget
+from ..model.incumbent import Board
+from ..model.instance import Cutting, below
 from .decoder import Decoder, greedy
 from .rounds import Round, bounded, next_round, opening, slot_range
 

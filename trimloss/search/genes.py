@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...core.arrays import Floats, Ints
 from ...core.jit import kernel
-from ..instance import Instance
+from ..model.instance import Instance
 
 # A vector opens with the genes that serve the whole plan. All genes lie in [0, 1].
 REELS = 0  # from the fewest that the duals allow to the most that the budget does

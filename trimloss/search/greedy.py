@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.jit import kernel
-from ..layouts import Reel, walk
+from ..model.layouts import Reel, walk
 from .genes import Terms, item_values, score_plan
 
 NODES, NODES_WITH_FLOOR = 300, 2_000

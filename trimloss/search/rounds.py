@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Ints
-from ..board import Board, Found
-from ..bounds import fewest_patterns
-from ..instance import Cutting, below, round_up
+from ..model.bounds import fewest_patterns
+from ..model.incumbent import Board, Found
+from ..model.instance import Cutting, below, round_up
 from .decoder import Decoder
 
 WHOLE_CHANCE = 0.7

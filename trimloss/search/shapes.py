@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.jit import kernel
-from ..layouts import Reel
+from ..model.layouts import Reel
 from .genes import (
     REELS,
     SHARED,

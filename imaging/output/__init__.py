@@ -1,0 +1,1 @@
+"""Segmentations as images and plots."""

@@ -1,0 +1,75 @@
+"""The image, its classes, and the histogram with thresholds and curves."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...core.arrays import Mask
+from ...core.plots import literal, new_figure
+from ..model.counting import Pixels
+from ..model.mixture import CELLS, Profile
+from ..result import Segmentation
+from .painting import class_colours, paint_overlay
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PREVIEW = 800
+"""The most pixels shown along a side."""
+
+
+def plot_segmentation(
+    result: Segmentation, title: str, page: tuple[Pixels, Mask | None] | None
+) -> "Figure":
+    """With no `page` to show, the histogram alone."""
+    if page is None:
+        figure, axes = new_figure()
+    else:
+        figure, (left, middle, axes) = new_figure(1, 3, (12, 3.8), width_ratios=(1, 1, 1.4))
+        grey, mask = page
+        sparse = (slice(None, None, math.ceil(max(grey.shape) / PREVIEW)),) * 2
+        grey, mask = grey[sparse], None if mask is None else mask[sparse]
+        low, high = result.histogram.bulk
+        left.imshow(grey.astype(float).clip(low, high), cmap="gray", vmin=low, vmax=high)
+        middle.imshow(paint_overlay(grey, result.labels(grey, mask), result))
+        left.set_title(literal(title))
+        middle.set_title(f"{len(result.classes)} classes")
+        left.set_axis_off()
+        middle.set_axis_off()
+    _draw_histogram(axes, result)
+    return figure
+
+
+def _draw_histogram(axes: "Axes", result: Segmentation) -> None:
+    histogram, thresholds = result.histogram, result.thresholds
+    colours = class_colours(len(result.classes)) / 255
+    if result.curves:
+        profile = Profile.of(histogram)
+        levels, shares, width = profile.levels, profile.shares, profile.width
+        fitted = [profile.fitted(curve) for curve in result.curves]
+        for curve, colour in zip(fitted, colours, strict=True):
+            axes.plot(levels, curve, color=colour, linewidth=1.5)
+        axes.plot(levels, sum(fitted), color="black", linewidth=1, label="sum of the curves")
+        axes.legend(frameon=False, fontsize=8)
+    else:
+        width = histogram.span / (CELLS - 1)
+        width = math.ceil(width) if histogram.whole else width
+        cells = np.rint((histogram.means - histogram.lows[0]) / width).astype(np.int64)
+        shares = np.bincount(cells, histogram.counts) / histogram.counts.sum()
+        levels = histogram.lows[0] + width * np.arange(len(shares))
+        if shares.max() > 100 * np.median(shares[shares > 0]):
+            axes.set_yscale("log")
+    alpha = 0.4 if result.curves else 0.85
+    axes.bar(levels, shares, width, color=colours[np.digitize(levels, thresholds)], alpha=alpha)
+    for threshold in thresholds:
+        axes.axvline(threshold, color="#555555", linestyle="--", linewidth=0.8)
+    if len(thresholds) < 12:
+        above = axes.secondary_xaxis("top")
+        above.set_xticks(
+            thresholds, [f"{each:.5g}" for each in thresholds], fontsize=8, rotation=45
+        )
+        above.spines["top"].set_visible(False)
+    axes.set_title(f"{result.criterion}, {result.status}")
+    axes.set(xlabel="grey level", ylabel="share of pixels")

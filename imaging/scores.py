@@ -1,0 +1,43 @@
+"""The figures of an answer, computed from their definitions and not from a solver's sums.
+
+`classes` is the histogram merged into one bin a class.
+"""
+
+import math
+
+import numpy as np
+
+from ..core.arrays import Ints
+from .model.histogram import Histogram
+
+
+def between_class_variance(histogram: Histogram, cuts: Ints) -> float:
+    classes = histogram.merged(cuts)
+    shares = classes.counts / classes.counts.sum()
+    return float(shares @ (classes.means - shares @ classes.means) ** 2)
+
+
+def kapur_entropy(histogram: Histogram, cuts: Ints) -> float:
+    shares = np.concatenate([counts / counts.sum() for counts in np.split(histogram.counts, cuts)])
+    return float(0.0 - shares @ np.log(shares))
+
+
+SCORES = {"otsu": between_class_variance, "entropy": kapur_entropy}
+
+
+def squared_error(classes: Histogram) -> float:
+    """The mean squared distance of a pixel from the mean of its class."""
+    return float(classes.scatter.sum() / classes.counts.sum())
+
+
+def uniformity(classes: Histogram) -> float:
+    """As in Ali's section 6.3, but with the grey range squared so that it has no unit."""
+    return 1 - 2 * (len(classes) - 1) * squared_error(classes) / classes.span / classes.span
+
+
+def psnr(classes: Histogram) -> float:
+    """Of the class-mean image, in dB. The peak is 255 for 8 bits, and else the grey range."""
+    least, most = classes.domain
+    peak = 255 if most - least == 255 else classes.span
+    error = squared_error(classes)
+    return 20 * math.log10(peak) - 10 * math.log10(error) if error else math.inf

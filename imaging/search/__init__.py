@@ -1,0 +1,1 @@
+"""Thresholds and Gaussian curves by differential evolution."""

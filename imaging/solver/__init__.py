@@ -1,0 +1,1 @@
+"""Segmenting one image, by combining the search and the exact solver."""

@@ -1,0 +1,1 @@
+"""The problem as the solvers share it: arrays, prices and the best selection so far."""

@@ -1,0 +1,1 @@
+"""From item tables and published layouts to problems."""

@@ -1,0 +1,1 @@
+"""Selections by differential evolution."""

@@ -1,0 +1,1 @@
+"""How well training does on rows that it has not seen, and against other solvers."""

@@ -1,0 +1,135 @@
+"""DE against exact solvers, on the two tasks where there are such: both have no hidden layer."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...core.algorithms.restarts import Restarts
+from ...core.arrays import Ints
+from ...core.clock import Deadline
+from ...core.errors import require_count
+from ...core.registry import AlgorithmLike
+from ..dataset import Dataset
+from ..exact.convex import PROVED_GAP, convex_bound, convex_optimum, fewest_errors
+from ..limits import MAX_EXACT_ROWS, check_limit
+from ..network import decisions
+from ..settings import Settings
+from ..solver import fit, pose
+
+TIME_LIMIT = 60.0
+EVALS = 100_000
+ERROR_POPULATION, ERROR_PATIENCE = 100, 40
+"""A bare count has many local minima, so its search has a larger population, and restarts."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What DE reached, what the exact solver reached, and what nothing can go below."""
+
+    rows: int
+    evaluations: int
+    de: float
+    exact: float | None
+    bound: float
+
+    @property
+    def status(self) -> str:
+        """Of the exact solver's answer."""
+        if self.exact is None:
+            return "unknown"
+        proved = self.exact - self.bound <= PROVED_GAP and self.de >= self.bound - PROVED_GAP
+        return "optimal" if proved else "feasible"
+
+    @property
+    def excess(self) -> float:
+        """By how much DE can at most be beaten."""
+        return max(self.de - self.bound, 0)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"status": self.status, **asdict(self), "excess": self.excess}
+
+
+@dataclass(frozen=True)
+class Validation:
+    loss: Comparison
+    """Cross-entropy with weight decay, on all rows."""
+    errors: Comparison
+    """Training errors, on a sample."""
+
+    method = "de"
+
+    @property
+    def status(self) -> str:
+        """Optimal if DE is proved to have reached both minima, the loss to six decimals."""
+        reached = self.loss.excess < 1e-6 and self.errors.de == self.errors.bound
+        return "optimal" if reached else "feasible"
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {"loss": self.loss.to_dict(), "errors": self.errors.to_dict()}
+        return {"status": self.status, "method": self.method, **parts}
+
+
+def validate(
+    data: Dataset,
+    *,
+    rows: int = 60,
+    weight_decay: float | None = None,
+    algorithm: AlgorithmLike | None = None,
+    seed: int | None = None,
+    time_limit: float | Deadline | None = TIME_LIMIT,
+    max_evals: int | None = None,
+) -> Validation:
+    """Compare DE's loss with the convex optimum, and its errors on `rows` rows with a MILP's.
+
+    Neither side sees the other's answer. `max_evals` is for each of the two searches.
+    """
+    require_count("rows", rows, 2)
+    check_limit(min(rows, len(data)), MAX_EXACT_ROWS, "rows for the MILP", "give fewer with --rows")
+    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+    linear: dict[str, Any] = {"hidden": (), "algorithm": algorithm, "max_evals": max_evals or EVALS}
+    smooth = Settings.of(**linear, weight_decay=weight_decay)
+    counted = Settings.of(
+        **linear,
+        objective="accuracy",
+        weight_decay=0,
+        tuning={**smooth.tuning, "population_size": ERROR_POPULATION},
+    )
+    restarting = Restarts(algorithm=counted.tuned_algorithm(), patience=ERROR_PATIENCE)
+    counted = replace(counted, algorithm=restarting)
+    loss = _compare_loss(data, smooth, seed, deadline.share(0.5))
+    sample = data.take(_stratified_sample(data.labels, rows, np.random.default_rng(seed)))
+    return Validation(loss, _compare_errors(sample, counted, seed, deadline))
+
+
+def _compare_loss(
+    data: Dataset, settings: Settings, seed: int | None, deadline: Deadline
+) -> Comparison:
+    training = fit(data, settings, seed, deadline.share(0.7))
+    _, problem = pose(data, settings)
+    optimum = convex_optimum(problem, deadline)
+    exact = optimum.losses[-1] if optimum.losses else None
+    bound = convex_bound(problem, optimum.weights)
+    return Comparison(len(data), training.evaluations, training.loss, exact, bound)
+
+
+def _compare_errors(
+    data: Dataset, settings: Settings, seed: int | None, deadline: Deadline
+) -> Comparison:
+    training = fit(data, settings, seed, deadline.share(0.5))
+    _, problem = pose(data, settings)
+    weights, bound = fewest_errors(problem, deadline)
+    exact = None
+    if weights is not None:  # counted afresh, and not taken on the solver's word
+        answers = decisions(problem.network.forward(weights, problem.inputs)[-1])
+        exact = len(data) - round(problem.counts[answers, np.arange(problem.rows)].sum())
+    return Comparison(len(data), training.evaluations, training.scores.errors, exact, bound)
+
+
+def _stratified_sample(labels: Ints, size: int, rng: np.random.Generator) -> Ints:
+    """A row of each class first, and then rows in proportion."""
+    turn = np.empty(len(labels))
+    for label in np.unique(labels):
+        members = rng.permutation(np.flatnonzero(labels == label))
+        turn[members] = np.arange(len(members)) / len(members)
+    return np.sort(turn.argsort(kind="stable")[:size])

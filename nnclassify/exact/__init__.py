@@ -1,0 +1,1 @@
+"""The convex optimum, and the gradient steps that find it."""

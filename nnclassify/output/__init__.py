@@ -1,0 +1,1 @@
+"""What a model gives its user: predictions, plots and the model file."""

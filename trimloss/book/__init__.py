@@ -1,0 +1,1 @@
+"""Planning all the jobs of an order book together."""

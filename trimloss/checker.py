@@ -1,0 +1,78 @@
+"""The checker. It knows every rule, computes exactly, and shares no code with the solvers."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+
+from .problem import Order, Problem
+from .result import Pattern, Plan
+
+
+def check(plan: Plan) -> list[str]:
+    """A line for each rule that the plan breaks; none if it can be run as it stands."""
+    problem, patterns = plan.problem, plan.patterns
+    faults = [
+        f"pattern {number} {fault}"
+        for number, pattern in enumerate(patterns, 1)
+        for fault in _pattern_faults(problem, pattern)
+    ]
+    return [*faults, *_machine_faults(problem, patterns), *_order_faults(problem, patterns)]
+
+
+def _pattern_faults(problem: Problem, pattern: Pattern) -> Iterator[str]:
+    rules, pieces = problem.rules, len(pattern.cuts)
+    if all(stock.width != pattern.stock_width for stock in problem.stocks):
+        yield f"is cut from {pattern.stock_width}, which is not a stock width"
+    if pattern.runs != int(pattern.runs) or pattern.runs < rules.min_runs:
+        yield f"has {pattern.runs} runs; it needs a whole number of at least {rules.min_runs}"
+    if not pieces:
+        yield "has no pieces"
+        return
+    if rules.max_pieces is not None and pieces > rules.max_pieces:
+        yield f"has {pieces} pieces; the most is {rules.max_pieces}"
+    used = sum(pattern.cuts) + rules.kerf * (pieces - 1)
+    trim = pattern.stock_width - used
+    if trim < 0:
+        yield f"needs a width of {used}, and its stock has {pattern.stock_width}"
+    elif trim < rules.min_trim:
+        yield f"leaves a trim of {trim}; the least is {rules.min_trim}"
+    elif rules.max_trim is not None and trim > rules.max_trim:
+        yield f"leaves a trim of {trim}; the most is {rules.max_trim}"
+
+
+def _machine_faults(problem: Problem, patterns: tuple[Pattern, ...]) -> Iterator[str]:
+    rules = problem.rules
+    if rules.max_patterns is not None and len(patterns) > rules.max_patterns:
+        yield f"the plan has {len(patterns)} patterns; the most is {rules.max_patterns}"
+    longest_first = sorted(enumerate(patterns, 1), key=lambda pair: -pair[1].runs)
+    for rank, (number, pattern) in enumerate(longest_first):
+        if (limit := rules.run_limit(rank)) is not None and pattern.runs > limit:
+            yield f"pattern {number} has {pattern.runs} runs; the most is {limit}"
+    if (reels := sum(pattern.runs for pattern in patterns)) < rules.min_reels:
+        yield f"the plan cuts {reels} reels; the least is {rules.min_reels}"
+    for stock in problem.stocks:
+        used = sum(pattern.runs for pattern in patterns if pattern.stock_width == stock.width)
+        if stock.count is not None and used > stock.count:
+            yield f"the plan cuts {used} reels of {stock.width}, and {stock.count} are in stock"
+
+
+def _order_faults(problem: Problem, patterns: tuple[Pattern, ...]) -> Iterator[str]:
+    made: Counter[Decimal] = Counter()
+    for pattern in patterns:
+        for width in pattern.cuts:
+            made[width] += pattern.runs
+    by_width: defaultdict[Decimal, list[Order]] = defaultdict(list)
+    for order in problem.orders:
+        by_width[order.width].append(order)
+    for width in sorted(made.keys() - by_width.keys() - set(problem.rules.fillers)):
+        yield f"the plan cuts pieces of {width}, which is neither ordered nor a filler"
+    for width, orders in by_width.items():
+        least, limits = sum(map(problem.least, orders)), list(map(problem.most, orders))
+        most = sum(limit or 0 for limit in limits)
+        if made[width] < least:
+            fault = f"at least {least} are needed"
+        elif made[width] > most and None not in limits and width not in problem.rules.fillers:
+            fault = f"at most {most} are accepted"
+        else:
+            continue
+        yield f"{problem.describe(orders[0])}: {made[width]} pieces of {width} are cut; {fault}"

@@ -1,0 +1,1 @@
+"""The problem as the solvers share it: arrays, layouts, bounds and the best plan so far."""

@@ -1,0 +1,1 @@
+"""From order files and machine files to problems."""

@@ -1,0 +1,1 @@
+"""Planning one problem, by combining the searches and the exact solvers."""
