@@ -27,6 +27,7 @@ from .algorithms.restarts import Restarts as Restarts
 from .algorithms.sade import SaDE as SaDE
 from .algorithms.sde import SDE as SDE
 from .algorithms.tsde import TSDE as TSDE
+from .clock import Deadline as Deadline
 from .compat.function import differential_evolution as differential_evolution
 from .driver import minimize as minimize
 from .errors import InputError as InputError

@@ -17,12 +17,13 @@ import numpy as np
 from .algorithm import State
 from .errors import InputError
 from .files import StrPath, check_output, replacing
+from .formats import Versions
 from .population import Population
 from .record import Record
 from .snapshot import Snapshot
 
 FORMAT = "desuite-checkpoint"
-VERSION = 1
+VERSIONS = Versions("checkpoint", newest=1)
 LEAST_PAUSE = 0.1
 """Seconds between two saves, at least; more where saving would take a twentieth of the time."""
 MOST_JOURNALLED = 5_000_000
@@ -79,7 +80,7 @@ class Checkpoint:
         journal = Snapshot.of([reduce(Population.__add__, self.journal)] if self.journal else [])
         header: dict[str, Any] = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": VERSIONS.newest,
             "problem": self.problem,
             "functions": self.functions,
         }
@@ -126,8 +127,7 @@ class Checkpoint:
     def _check(self, header: dict[str, Any]) -> None:
         if header["format"] != FORMAT:
             raise self._refusal("is not a desuite checkpoint")
-        if header["version"] > VERSION:
-            raise self._refusal(f"has format version {header['version']}; it needs a newer desuite")
+        VERSIONS.check(header["version"], self.path)
         for name, saved in header["problem"].items():
             if name == "seed" and self.problem[name] is None:
                 self.problem[name] = saved

@@ -39,7 +39,20 @@ CLOCK = _Clock()
 
 
 class Deadline:
-    """One time limit for all the phases and threads of a job. `None` is no limit."""
+    """One time limit for all the phases and threads of a job. Any `time_limit` may be one.
+
+    >>> deadline = Deadline(60)
+    >>> deadline.cancel()  # Another thread may do this, and the job ends with its best answer.
+    >>> deadline.expired
+    True
+
+    Args:
+        seconds: The time from now, not counting compilation. `None` is no limit.
+        within: Another deadline, whose cancellation cancels this one too.
+
+    Raises:
+        InputError: `seconds` is not a number of at least 0.
+    """
 
     def __init__(self, seconds: float | None = None, *, within: "Deadline | None" = None) -> None:
         if seconds is not None:
@@ -48,6 +61,11 @@ class Deadline:
         self._within = within
         self._start = CLOCK.now()
         self._cancelled = False
+
+    @staticmethod
+    def of(time_limit: "float | Deadline | None") -> "Deadline":
+        """Return the deadline that a `time_limit` argument stands for: itself, or a new one."""
+        return time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
 
     @property
     def elapsed(self) -> float:

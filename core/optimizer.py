@@ -16,6 +16,7 @@ from .algorithm import Search, State
 from .arrays import Floats
 from .checkpoint import Checkpoint, Moment
 from .clock import Deadline
+from .controls import check_seed, checked_budget
 from .errors import InputError, require_between, require_count
 from .population import Population, scored
 from .record import BestPoint, Record
@@ -70,14 +71,15 @@ class Optimizer:
         equality_tolerance: float = 1e-4,
     ) -> None:
         space = Space.of(bounds, integrality)
-        deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+        deadline = Deadline.of(time_limit)
+        check_seed(seed)
         require_between("equality_tolerance", equality_tolerance, 0, math.inf)
         if target is not None:
             require_between("target", target, -math.inf, math.inf)
         self._run = Run(
             space=space,
             rng=np.random.default_rng(seed),
-            max_evals=_budget(max_evals, deadline, space),
+            max_evals=checked_budget(max_evals) or _default_budget(deadline, space),
             deadline=deadline,
             open_ended=max_evals is None and target is None and deadline.seconds == math.inf,
             x0=np.empty((0, space.dimension)) if x0 is None else space.admit(x0, "x0"),
@@ -260,14 +262,9 @@ class Optimizer:
             run.stop = run.stop or self._limit_reached()
 
 
-def _budget(max_evals: float | None, deadline: Deadline, space: Space) -> float:
-    if max_evals is None:
-        timed = deadline.seconds < math.inf
-        return math.inf if timed else DEFAULT_EVALS_PER_VARIABLE * max(space.dimension, 10)
-    if isinstance(max_evals, float) and max_evals.is_integer():  # 1e5
-        max_evals = int(max_evals)
-    require_count("max_evals", max_evals)
-    return int(max_evals)
+def _default_budget(deadline: Deadline, space: Space) -> float:
+    timed = deadline.seconds < math.inf
+    return math.inf if timed else DEFAULT_EVALS_PER_VARIABLE * max(space.dimension, 10)
 
 
 def _rows(values: ArrayLike | None, count: int, name: str) -> Floats:

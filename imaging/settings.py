@@ -1,15 +1,15 @@
 """What is asked for, checked before any pixel is read."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, Literal
 
+from ..core.controls import Controls, Method
 from ..core.errors import InputError, require_count, unknown
 
 if TYPE_CHECKING:
     from ..core.registry import AlgorithmLike
 
 CriterionName = Literal["otsu", "entropy", "gaussian"]
-Method = Literal["auto", "de", "exact"]
 Classes = int | Literal["auto"]
 
 MAX_CLASSES = 64
@@ -34,21 +34,16 @@ class Settings:
     def __post_init__(self) -> None:
         if self.criterion not in MAX_LEVELS:
             raise unknown("criterion", self.criterion, MAX_LEVELS)
-        if self.method not in get_args(Method):
-            raise unknown("method", self.method, get_args(Method))
+        controls = Controls(self.method, self.algorithm, self.seed, max_evals=self.max_evals)
+        object.__setattr__(self, "max_evals", controls.max_evals)
         if self.classes != "auto":
             require_count("classes (or 'auto')", self.classes, 2)
             if self.classes > MAX_CLASSES:
                 raise InputError(f"{self.classes} classes are past the limit of {MAX_CLASSES}")
-        for name, least in (("seed", 0), ("max_evals", 1), ("bins", 2)):
-            if (value := getattr(self, name)) is not None:
-                require_count(name, value, least)
+        if self.bins is not None:
+            require_count("bins", self.bins, 2)
         if self.criterion == "gaussian" and (self.method == "exact" or self.validate):
             raise InputError("the gaussian criterion has no exact solver; only DE can fit it")
-        if self.algorithm is not None:
-            from ..core.registry import resolve
-
-            resolve(self.algorithm)
 
     @property
     def max_levels(self) -> int:

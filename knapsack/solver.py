@@ -9,9 +9,9 @@ from threadpoolctl import threadpool_limits
 
 from ..core.arrays import Mask
 from ..core.clock import Deadline
-from ..core.errors import InputError, require_count, unknown
-from ..core.parallel import worker_count
-from ..core.registry import AlgorithmLike, resolve
+from ..core.controls import DEFAULT_SECONDS, Controls
+from ..core.errors import InputError, unknown
+from ..core.registry import AlgorithmLike
 from .checker import check_selection
 from .exact import solve_exactly
 from .model.incumbent import Board
@@ -23,9 +23,6 @@ from .search.evolution import Search
 from .search.thesis import search_as_thesis
 from .search.transfer import NAMES as TRANSFER_NAMES
 
-METHODS = ("auto", "de", "exact")
-DEFAULT_SECONDS = 10.0
-"""The time limit when neither a time nor a number of evaluations is given."""
 MAX_EXACT_ITEMS, MAX_EXACT_WEIGHTS = 50_000, 1_000_000
 MAX_THESIS_ITEMS = 20_000
 WORTH_PROVING = 100_000
@@ -61,10 +58,9 @@ def solve(
         workers: Threads; -1 for all cores.
         progress: Called, from any thread, when the selection or the bound improves.
     """
-    job = _Job(problem, method, algorithm, transfer, seed, max_evals, worker_count(workers))
-    if time_limit is None:
-        time_limit = default_seconds(method, max_evals)
-    deadline = time_limit.share() if isinstance(time_limit, Deadline) else Deadline(time_limit)
+    controls = Controls(method, algorithm, seed, time_limit, max_evals, workers)
+    job = _Job(problem, method, algorithm, transfer, seed, controls.max_evals, controls.threads)
+    deadline = controls.start(DEFAULT_SECONDS)
     if faults := check_selection(problem, problem.required).faults:
         reason = f"the required items do not fit: {'; '.join(faults)}"
         return Result(problem, "infeasible", "presolve", reason=reason)
@@ -72,10 +68,6 @@ def solve(
         board = Board(Instance.of(problem), deadline, progress)
         job.run(board)
     return _checked(problem, board, deadline.elapsed)
-
-
-def default_seconds(method: str, max_evals: int | None) -> float | None:
-    return DEFAULT_SECONDS if max_evals is None or method == "exact" else None
 
 
 @dataclass(frozen=True)
@@ -89,12 +81,6 @@ class _Job:
     threads: int
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise unknown("method", self.method, METHODS)
-        if self.algorithm is not None:
-            resolve(self.algorithm)
-        if self.max_evals is not None:
-            require_count("max_evals", self.max_evals)
         if self.transfer is not None:
             if self.transfer not in TRANSFER_NAMES:
                 raise unknown("transfer function", self.transfer, TRANSFER_NAMES)

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
+from ..core.controls import Controls
 from ..core.errors import InputError, require_between, require_count, unknown
 from ..core.registry import AlgorithmLike, resolve
 from .limits import MAX_LAYERS, check_limit
 from .network import ACTIVATIONS
 from .objectives import COUNTED, SMOOTH
 
-METHODS = ("auto", "de", "exact")
 COUNTED_DECAY = 3.0
 """A count fits noise more readily than a smooth loss, so a preset's decay is this much stronger."""
 
@@ -43,7 +43,6 @@ class Settings:
         for kind, name, known in (
             ("activation", self.activation, list(ACTIVATIONS)),
             ("objective", self.objective, SMOOTH + COUNTED),
-            ("method", self.method, METHODS),
         ):
             if name not in known:
                 raise unknown(kind, name, known)
@@ -51,8 +50,8 @@ class Settings:
         for units in self.hidden:
             require_count("the size of a hidden layer", units)
         require_between("the weight decay", self.weight_decay, 0, 1e12)
-        if self.max_evals is not None:
-            require_count("max_evals", self.max_evals)
+        controls = Controls(method=self.method, algorithm=self.algorithm, max_evals=self.max_evals)
+        object.__setattr__(self, "max_evals", controls.max_evals)
         if (self.objective == "cost") != (self.costs is not None):
             raise InputError("the objective 'cost' and a cost matrix go together; give both")
         if self.polish and self.objective in COUNTED:

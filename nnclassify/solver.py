@@ -9,8 +9,8 @@ from threadpoolctl import ThreadpoolController
 
 from ..core.arrays import Floats
 from ..core.clock import Deadline
+from ..core.controls import Controls
 from ..core.errors import InputError
-from ..core.parallel import worker_count
 from .dataset import Dataset
 from .encoding import Feature, encode, fit_features, input_count
 from .exact.convex import PROVED_GAP, convex_bound, convex_optimum
@@ -92,8 +92,8 @@ def train(
         settings: `preset`, `hidden`, `activation`, `objective`, `costs`, `weight_decay`, `polish`,
             `method`, `algorithm` and `max_evals`, as docs/nnclassify.md describes them.
     """
-    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
-    return fit(data, Settings.of(**settings), seed, deadline, worker_count(workers), progress)
+    controls = Controls(seed=seed, time_limit=time_limit, workers=workers)
+    return fit(data, Settings.of(**settings), seed, controls.start(), controls.threads, progress)
 
 
 def fit(

@@ -14,11 +14,13 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.files import StrPath, check_output, write_text
+from ..core.formats import Versions
 from ..datasets.tables.write import Sheet, write_table
 from .runs import Key, Outcome
 from .setups import Setup
 
-FORMAT, VERSION = "desuite study", 1
+FORMAT = "desuite study"
+VERSIONS = Versions("study", newest=1)
 JOURNAL, TABLE = "journal.jsonl", "runs.csv"
 COLUMNS = tuple(field.name for field in fields(Outcome) if field.name != "curve")
 _TYPES = get_type_hints(Outcome)
@@ -44,7 +46,9 @@ class Folder:
         elif (self.path / TABLE).exists():
             raise InputError(f"{self.path / TABLE}: belongs to no study, and would be overwritten")
         else:
-            write_text(self._journal, json.dumps({"format": FORMAT, "version": VERSION}) + "\n")
+            write_text(
+                self._journal, json.dumps({"format": FORMAT, "version": VERSIONS.newest}) + "\n"
+            )
 
     def require_same(self, algorithm: str, problem: str, setup: Setup) -> None:
         """Refuse to mix runs that bear the same names and were set up differently."""
@@ -78,16 +82,12 @@ class Folder:
     def _check_version(self, line: bytes) -> None:
         try:
             header = json.loads(line)
-            known = header["format"] == FORMAT and header["version"] >= 1 and line[-1:] == b"\n"
+            known = header["format"] == FORMAT and "version" in header and line[-1:] == b"\n"
         except (ValueError, KeyError, TypeError, RecursionError):
             header, known = {}, False
         if not known:
             raise InputError(f"{self._journal}: is not the journal of a study")
-        if header["version"] > VERSION:
-            raise InputError(
-                f"{self._journal}: is a study of version {header['version']}, and this desuite "
-                f"reads up to version {VERSION}; upgrade it"
-            )
+        VERSIONS.check(header["version"], self._journal)
 
     def _take(self, line: bytes, number: int) -> None:
         try:

@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from ..core.clock import Deadline
+from ..core.controls import checked_budget
 from ..core.errors import InputError, require_count
 from ..core.files import StrPath
 from ..core.optimizer import DEFAULT_EVALS_PER_VARIABLE
@@ -30,7 +31,7 @@ def run_study(
     tolerance: float | None = None,
     full_budget: bool = False,
     folder: StrPath | None = None,
-    time_limit: float | None = None,
+    time_limit: float | Deadline | None = None,
     workers: Workers = 1,
     progress: Callable[[int, int], object] | None = None,
 ) -> Study:
@@ -51,10 +52,9 @@ def run_study(
         progress: Gets the number of finished runs and of all runs, as the first grows.
     """
     require_count("runs", runs)
-    require_count("seed", seed, 0)
-    if max_evals is not None:
-        require_count("max_evals", max_evals)
-    until = shared_time() + Deadline(time_limit).seconds
+    require_count("the seed", seed, 0)  # Each run's seed is counted on from it.
+    max_evals = checked_budget(max_evals)
+    until = shared_time() + Deadline.of(time_limit).remaining
     entrants, cases = read_algorithms(algorithms), read_problems(problems, dimension)
     if tolerance is not None:
         cases = [replace(case, tolerance=tolerance) for case in cases]

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
+from ...core import controls
 from ...core.errors import InputError
 
 if TYPE_CHECKING:
     from ...core.parallel import Workers as Pool
 
 Method = Annotated[
-    Literal["auto", "de", "exact"],
+    controls.Method,
     Option("--method", help="de: DE alone. exact: the exact solver alone. auto: the best of both."),
 ]
 Algorithm = Annotated[

@@ -6,12 +6,12 @@ from functools import partial
 import typer
 
 from ...core.clock import Deadline
+from ...core.controls import DEFAULT_SECONDS, Controls
 from ...core.errors import InputError
 from ...core.plots import save_figure
 from ...knapsack import Problem, Result, convergence_plot, save_result, solve
 from ...knapsack.output.export import check_result_path
 from ...knapsack.result import Progress
-from ...knapsack.solver import default_seconds
 from ..common.groups import Exports, Search
 from ..common.program import NO_ANSWER
 from ..common.report import write_report
@@ -54,7 +54,7 @@ def solve_all(
         for index, problem in enumerate(problems):
             seconds = whole.remaining / (len(problems) - index)
             if search.time_limit is None:
-                seconds = default_seconds(search.method, search.max_evals)
+                seconds = Controls(**vars(search)).start(DEFAULT_SECONDS).seconds
             deadline = Deadline(seconds, within=whole)
             options = vars(search) | {"time_limit": deadline, "transfer": transfer}
             with timed_progress(problem.name, deadline) as note:

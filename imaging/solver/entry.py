@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.clock import Deadline
+from ...core.controls import Controls, Method
 from ...core.errors import InputError
 from ..model.counting import as_pixels
 from ..model.histogram import Histogram, Levels
 from ..result import Segmentation
-from ..settings import Classes, CriterionName, Method, Settings
+from ..settings import Classes, CriterionName, Settings
 from .phases import solve, solve_pixels
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def segment(
     validate: bool = False,
     algorithm: "AlgorithmLike | None" = None,
     seed: int | None = None,
-    time_limit: float | None = None,
+    time_limit: float | Deadline | None = None,
     max_evals: int | None = None,
     workers: int = 1,
 ) -> Segmentation:
@@ -61,7 +62,7 @@ def segment(
         bins=bins,
         validate=validate,
     )
-    deadline = Deadline(time_limit)
+    deadline = Controls(time_limit=time_limit, workers=workers).start()
     if image is not None and hist is None:
         pixels, mask = as_pixels(image, mask)
         if pixels.ndim == 3 and pixels.shape[-1] in (3, 4):

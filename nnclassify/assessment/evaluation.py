@@ -12,6 +12,7 @@ from sklearn.model_selection import StratifiedKFold
 
 from ...core.arrays import Ints
 from ...core.clock import Deadline
+from ...core.controls import Controls
 from ...core.errors import InputError, require_count
 from ...core.parallel import Workers, completed, width_of
 from ..dataset import Dataset
@@ -103,7 +104,7 @@ def evaluate(
     fold_seed: int = 0,
     baselines: bool = True,
     seed: int | None = None,
-    time_limit: float | None = None,
+    time_limit: float | Deadline | None = None,
     workers: Workers = 1,
     progress: Callable[[int], object] | None = None,
     **settings: Any,
@@ -121,7 +122,8 @@ def evaluate(
     """
     chosen = Settings.of(**settings)
     notes = _check_folds(data, folds)
-    seconds = Deadline(time_limit).seconds / math.ceil(folds / width_of(workers))
+    deadline = Controls(seed=seed, time_limit=time_limit).start()
+    seconds = deadline.seconds / math.ceil(folds / width_of(workers))
     seeds = np.random.SeedSequence(seed).generate_state(folds).tolist()
     splits = _stratified(data.labels, folds, fold_seed)
     tasks = [_Fold(*split, own) for split, own in zip(splits, seeds, strict=True)]

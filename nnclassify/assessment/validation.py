@@ -8,6 +8,7 @@ import numpy as np
 from ...core.algorithms.restarts import Restarts
 from ...core.arrays import Ints
 from ...core.clock import Deadline
+from ...core.controls import Controls
 from ...core.errors import require_count
 from ...core.registry import AlgorithmLike
 from ..dataset import Dataset
@@ -86,7 +87,7 @@ def validate(
     """
     require_count("rows", rows, 2)
     check_limit(min(rows, len(data)), MAX_EXACT_ROWS, "rows for the MILP", "give fewer with --rows")
-    deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
+    deadline = Controls(seed=seed, time_limit=time_limit, max_evals=max_evals).start()
     linear: dict[str, Any] = {"hidden": (), "algorithm": algorithm, "max_evals": max_evals or EVALS}
     smooth = Settings.of(**linear, weight_decay=weight_decay)
     counted = Settings.of(

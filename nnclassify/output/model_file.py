@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.files import StrPath, write_text
+from ...core.formats import VersionError, Versions
 from ...datasets import read_source
 from ..encoding import MOST_CATEGORIES, Feature, NumberFeature, TextFeature, input_count
 from ..limits import MAX_CLASSES, MAX_LAYERS, MAX_MODEL_BYTES, MAX_WEIGHTS
@@ -15,7 +16,7 @@ from ..model import Model
 from ..network import ACTIVATIONS, Network
 
 FORMAT = "desuite-nnclassify-model"
-VERSION = 1
+VERSIONS = Versions("model", newest=1)
 _LARGEST_WEIGHT = 1e9
 """Below it, no network of an allowed size overflows."""
 
@@ -26,7 +27,7 @@ def save_model(model: Model, path: StrPath) -> None:
     """Write a model atomically."""
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSIONS.newest,
         "target": model.target,
         "classes": model.classes,
         "layout": model.layout,
@@ -47,21 +48,16 @@ def load_model(path: StrPath) -> Model:
         _require(len(source.content) <= MAX_MODEL_BYTES, "it is larger than any model")
         document = json.loads(source.content)
         _require(isinstance(document, dict) and document.get("format") == FORMAT, "wrong format")
-        version = _field(document, "version", int)
-        _require(version >= 1, "'version' is below 1")
-        if version <= VERSION:
-            return _model(document)
+        VERSIONS.check(_field(document, "version", int), source.name)
+        return _model(document)
+    except VersionError:
+        raise
     except json.JSONDecodeError as error:
         cause = f"its JSON breaks off or is wrong at line {error.lineno}"
     except _Damaged as error:
         cause = str(error)
     except (ValueError, RecursionError):
         cause = "it is not JSON text"
-    else:
-        raise InputError(
-            f"{source.name}: is a model of version {version}, and this desuite reads version "
-            f"{VERSION}; upgrade desuite"
-        )
     raise InputError(f"{source.name}: is damaged or is not an nnclassify model ({cause})")
 
 

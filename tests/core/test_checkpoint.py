@@ -10,6 +10,7 @@ import pytest
 from scipy.optimize import NonlinearConstraint
 
 from desuite.core import DE, InputError, minimize, pareto, registry
+from desuite.core.formats import Versions
 
 BOX = [(-5, 5)] * 3
 SINGLE_OBJECTIVE = [name for name in registry.ALGORITHMS if name != "mo-sde"]
@@ -145,8 +146,8 @@ def test_damage_is_refused_or_harmless(saved):
 
 
 def test_a_newer_format_is_refused(saved, monkeypatch):
-    monkeypatch.setattr("desuite.core.checkpoint.VERSION", 0)
-    with pytest.raises(InputError, match="needs a newer desuite"):
+    monkeypatch.setattr("desuite.core.checkpoint.VERSIONS", Versions("checkpoint", newest=0))
+    with pytest.raises(InputError, match=r"checkpoint of version 1.*upgrade"):
         minimize(**saved)
 
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from ...core.clock import Deadline
+from ...core.controls import DEFAULT_SECONDS, Controls, checked_budget
 from ...core.errors import require_count
 from ..checker import check
 from ..knives import sequence
@@ -107,14 +108,14 @@ def book_deadline(
     """
     if isinstance(time_limit, Deadline):
         return time_limit
-    counted = max_evals is not None and method != "exact"
-    limit = Deadline(10.0 if time_limit is None and not counted else time_limit)
+    controls = Controls(method=method or "auto", time_limit=time_limit, max_evals=max_evals)
+    limit = controls.start(DEFAULT_SECONDS)
     import_module("..solver.planner", __package__)  # else the first job's share would pay for numba
     return Deadline(max(limit.remaining - _FINISHING_SECONDS, limit.seconds / 2))
 
 
 def _divided(max_evals: int | None, parts: int) -> int | None:
-    if max_evals is None:
+    if (max_evals := checked_budget(max_evals)) is None:
         return None
     require_count("the most evaluations", max_evals, least=parts)
     return max_evals // parts

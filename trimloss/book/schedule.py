@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from ...core.formats import Versions
 from ..knives import knife_moves, knife_positions
 from ..reading.order_book import Job, OrderBook
 from ..result import Plan, Result, Status, plain
 from .deliveries import deliveries
 
 FORMAT = "trimloss-plan"
-VERSION = 1
+VERSIONS = Versions("plan", newest=1)
 _WORST_FIRST: tuple[Status, ...] = ("infeasible", "unknown", "feasible", "optimal")
 
 
@@ -95,7 +96,7 @@ class Schedule:
         totals = ("status", "method", "cost", "bound", "gap", "reels", "waste", "knife_moves")
         return {
             "format": FORMAT,
-            "version": VERSION,
+            "version": VERSIONS.newest,
             **{name: getattr(self, name) for name in totals},
             "reason": self.reason or None,
             "evaluations": sum(result.evaluations for result in self.results),

@@ -8,9 +8,9 @@ from ...core.errors import InputError, unknown
 from ...core.files import StrPath
 from ...datasets import read_source
 from ...datasets.tables.table import Measure
-from ..book.schedule import FORMAT, VERSION, Schedule, about, stock_used
+from ..book.schedule import FORMAT, VERSIONS, Schedule, about, stock_used
 from ..checker import check
-from ..reading.machine import check_version, naming, parse_settings, whole_number
+from ..reading.machine import naming, parse_settings, whole_number
 from ..reading.order_book import Job, OrderBook
 from ..reading.published import load_json
 from ..reading.units import convert, measure
@@ -60,7 +60,7 @@ def read_plan(path: StrPath) -> PlanFile:
         document = {"patterns": document} if isinstance(document, list) else document
         if not isinstance(document, dict) or document.get("format", FORMAT) != FORMAT:
             raise InputError("is not a trim-loss plan")
-        check_version("plan", document.get("version", VERSION), VERSION)
+        VERSIONS.check(whole_number("the version", document.get("version", 1)))
         patterns, machine = document.get("patterns"), document.get("machine") or {}
         if not isinstance(patterns, list) or not isinstance(machine, dict):
             raise InputError(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ...core.errors import InputError, unknown
 from ...core.files import StrPath
+from ...core.formats import Versions
 from ...datasets import read_source
 from ...datasets.tables.cells import UNITS
 from ...datasets.tables.table import Measure
@@ -16,7 +17,7 @@ from ..problem import Rules, Stock
 from ..result import plain
 from .units import MILLIMETRES, PLAN_UNITS, convert, measure
 
-VERSION = 1
+VERSIONS = Versions("machine file", newest=1)
 
 Settings = dict[str, Any]
 """Checked settings by name. Their lengths keep their units until the plan's unit is known."""
@@ -90,7 +91,7 @@ def read_machine(path: StrPath) -> Settings:
             document = tomllib.loads(text, parse_float=Decimal)
         except (ValueError, RecursionError, ArithmeticError) as error:
             raise InputError(f"is not valid TOML: {error}") from None
-        check_version("machine file", document.pop("version", VERSION), VERSION)
+        VERSIONS.check(whole_number("the version", document.pop("version", 1)))
         return parse_settings(document)
 
 
@@ -111,13 +112,6 @@ def parse_settings(given: Mapping[str, Any]) -> Settings:
     for name in settings.keys() & _RULES:  # now, while the file can still be named
         build_machine({"stock": [(1, None, None)], name: settings[name]}, "")
     return settings
-
-
-def check_version(kind: str, version: object, newest: int) -> None:
-    if not 1 <= whole_number("the version", version) <= newest:
-        raise InputError(
-            f"is a {kind} of version {version}, and this desuite reads up to version {newest}"
-        )
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ...core.clock import Deadline
+from ...core.controls import Controls
 from ...core.errors import InputError, unknown
 from ..problem import Problem
 from ..result import Result
@@ -52,7 +53,8 @@ def plan(
         raise unknown("encoding", encoding, ENCODINGS)
     if encoding == "direct" and method == "exact":
         raise InputError("the direct encoding is for DE; it cannot go with the exact method")
-    planner = Planner.of(method, algorithm, seed, time_limit, max_evals, workers, progress)
+    controls = Controls(method, algorithm, seed, time_limit, max_evals, workers)
+    planner = Planner.of(controls, progress)
     if encoding == "direct":
         planner.method = "direct"
     with planner.budget.deadline.cancelled_by_interrupt():

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from ...core.clock import Deadline
+from ...core.controls import Controls
 from ..problem import Problem
 from ..result import Result
 
@@ -32,7 +33,8 @@ def tradeoff(
     from .pattern_limits import climb
     from .planner import Planner  # numba is slow to import
 
-    planner = Planner.of(method, algorithm, seed, time_limit, max_evals, workers, progress)
+    controls = Controls(method, algorithm, seed, time_limit, max_evals, workers)
+    planner = Planner.of(controls, progress)
     rules = replace(problem.rules, setup_cost=Decimal(0), setup_step=Decimal(0))
     with planner.budget.deadline.cancelled_by_interrupt():
         return climb(planner, replace(problem, rules=rules))

@@ -7,10 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from ...core.algorithm import Algorithm
-from ...core.clock import Deadline
-from ...core.errors import InputError, require_count, unknown
-from ...core.parallel import worker_count
-from ...core.registry import AlgorithmLike, resolve
+from ...core.controls import DEFAULT_SECONDS, Controls
+from ...core.errors import InputError
+from ...core.registry import resolve
 from ..checker import check
 from ..model.bounds import fewest_patterns
 from ..model.budget import Budget
@@ -22,9 +21,6 @@ from ..result import Result
 from .infeasibility import blamed_rules, evident_reason
 from .phases import Solvers
 
-METHODS = ("auto", "de", "exact")
-DEFAULT_SECONDS = 10.0
-"""The time limit when neither a time nor a number of evaluations is given."""
 PROGRESS_SHARE = 0.05
 """Of the time, and of one second more. Reports that would take more are skipped."""
 
@@ -32,7 +28,7 @@ PROGRESS_SHARE = 0.05
 @dataclass
 class Planner:
     method: str
-    """One of `METHODS`, or "direct"."""
+    """One of the methods of `Controls`, or "direct"."""
     algorithm: Algorithm[Any] | None
     rng: np.random.Generator
     workers: int
@@ -42,33 +38,14 @@ class Planner:
     """Seconds spent on reports."""
 
     @classmethod
-    def of(
-        cls,
-        method: str,
-        algorithm: AlgorithmLike | None,
-        seed: int | None,
-        time_limit: float | Deadline | None,
-        max_evals: int | None,
-        workers: int,
-        progress: Callable[[Result], object] | None,
-    ) -> Self:
-        if method not in METHODS:
-            raise unknown("method", method, METHODS)
-        if max_evals is not None:
-            require_count("max_evals", max_evals)
-        if seed is not None:
-            require_count("the seed", seed, 0)
-        elif method == "exact":
-            seed = 0
-        deadline = time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
-        evaluations = None if method == "exact" else max_evals
-        if evaluations is None and time_limit is None:
-            deadline = Deadline(DEFAULT_SECONDS)
+    def of(cls, controls: Controls, progress: Callable[[Result], object] | None) -> Self:
+        """Start the clock. The exact method repeats itself even when it is given no seed."""
+        method, algorithm = controls.method, controls.algorithm
+        seed = 0 if controls.seed is None and method == "exact" else controls.seed
         chosen = None if algorithm in (None, "auto") else resolve(algorithm)
-        budget = Budget(deadline.share(), evaluations)
-        return cls(
-            method, chosen, np.random.default_rng(seed), worker_count(workers), budget, progress
-        )
+        evaluations = controls.max_evals if controls.counted else None
+        budget = Budget(controls.start(DEFAULT_SECONDS), evaluations)
+        return cls(method, chosen, np.random.default_rng(seed), controls.threads, budget, progress)
 
     def solvers(self, instance: Instance) -> Solvers:
         return Solvers(Board(instance, self._report), self.algorithm, self.rng, self.workers)
