@@ -17,6 +17,7 @@ from pathlib import Path
 
 import pytest
 import typer
+from scipy.optimize import Bounds
 
 from desuite import core
 from desuite.apps.common.program import exit_status
@@ -115,7 +116,7 @@ def result_surface():
     """The engine's results are dictionaries, so only a run shows their fields."""
     box, quick = [(-1, 1)] * 2, {"seed": 1, "max_evals": 300}
     results = {
-        "minimize": core.minimize(sum, box, constraints=lambda x: x[:1], **quick),
+        "minimize": core.minimize(sum, box, constraints=Bounds(0, 1), **quick),
         "pareto": core.pareto(lambda x: [x[0], x[1] - x[0]], box, **quick),
         "differential_evolution": core.differential_evolution(sum, box, maxiter=2, seed=1),
     }
