@@ -23,6 +23,8 @@ def _pattern_faults(problem: Problem, pattern: Pattern) -> Iterator[str]:
     rules, pieces = problem.rules, len(pattern.cuts)
     if all(stock.width != pattern.stock_width for stock in problem.stocks):
         yield f"is cut from {pattern.stock_width}, which is not a stock width"
+    elif problem.lot(pattern.stock_width, pattern.lot) is None:
+        yield f"must name one of the lots of {pattern.stock_width}, and names {pattern.lot!r}"
     if pattern.runs != int(pattern.runs) or pattern.runs < rules.min_runs:
         yield f"has {pattern.runs} runs; it needs a whole number of at least {rules.min_runs}"
     if not pieces:
@@ -32,11 +34,13 @@ def _pattern_faults(problem: Problem, pattern: Pattern) -> Iterator[str]:
         yield f"has {pieces} pieces; the most is {rules.max_pieces}"
     used = sum(pattern.cuts) + rules.kerf * (pieces - 1)
     trim = pattern.stock_width - used
+    leftover = trim - rules.min_trim - rules.kerf
+    goes_to_stock = rules.min_remnant is not None and leftover >= rules.min_remnant
     if trim < 0:
         yield f"needs a width of {used}, and its stock has {pattern.stock_width}"
     elif trim < rules.min_trim:
         yield f"leaves a trim of {trim}; the least is {rules.min_trim}"
-    elif rules.max_trim is not None and trim > rules.max_trim:
+    elif rules.max_trim is not None and trim > rules.max_trim and not goes_to_stock:
         yield f"leaves a trim of {trim}; the most is {rules.max_trim}"
 
 
@@ -50,8 +54,9 @@ def _machine_faults(problem: Problem, patterns: tuple[Pattern, ...]) -> Iterator
             yield f"pattern {number} has {pattern.runs} runs; the most is {limit}"
     if (reels := sum(pattern.runs for pattern in patterns)) < rules.min_reels:
         yield f"the plan cuts {reels} reels; the least is {rules.min_reels}"
+    lots = [problem.lot(pattern.stock_width, pattern.lot) for pattern in patterns]
     for stock in problem.stocks:
-        used = sum(pattern.runs for pattern in patterns if pattern.stock_width == stock.width)
+        used = sum(each.runs for each, lot in zip(patterns, lots, strict=True) if lot is stock)
         if stock.count is not None and used > stock.count:
             yield f"the plan cuts {used} reels of {stock.width}, and {stock.count} are in stock"
 

@@ -5,8 +5,9 @@ for, an int, a string, a float (read as it prints) or a terminating fraction wil
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from functools import partial
@@ -41,6 +42,8 @@ class Order:
     least: int | None = None
     most: int | None = None
     place: str = field(default="", compare=False)
+    filled: bool = field(default=False, kw_only=True)
+    """Whether earlier patterns have cut its quantity, so that any further piece is surplus."""
 
     def __post_init__(self) -> None:
         where = f"{self.place}: " if self.place else ""
@@ -51,17 +54,29 @@ class Order:
         if self.most is not None:
             _set(self, most=_count(f"{where}the most quantity", self.most, self.quantity))
 
+    @property
+    def optional(self) -> bool:
+        """Whether it needs no piece and takes up to `most`, at no cost, where there is trim."""
+        return bool(self.most and not self.quantity and not self.filled)
+
+    @property
+    def wanted(self) -> int:
+        """The pieces that it takes before any is surplus."""
+        return (self.most or 0) if self.optional else self.quantity
+
 
 @dataclass(frozen=True)
 class Stock:
-    """Reels of one width: `count` of them, or any number. See `Problem.reel_cost` for `cost`."""
+    """A lot of like reels: `count` of them, or any number. See `Problem.reel_cost` for `cost`."""
 
     width: Decimal
     cost: Decimal | None = None
     count: int | None = None
+    name: str = ""
+    """Tells the lot from others of its width."""
 
     def __post_init__(self) -> None:
-        _set(self, width=_width("the stock width", self.width))
+        _set(self, width=_width("the stock width", self.width), name=str(self.name))
         if self.cost is not None:
             _set(self, cost=_amount(f"the cost of stock {self.width}", self.cost))
         if self.count is not None:
@@ -101,10 +116,13 @@ class Rules:
     """The fraction of its quantity that an order may be exceeded by."""
     fillers: tuple[Decimal, ...] = ()
     """Widths that may be cut in any number, at no cost, to use up trim."""
+    min_remnant: Decimal | None = None
+    """A leftover this wide goes back to stock. It is no waste, and `max_trim` does not limit it."""
 
     def __post_init__(self) -> None:
         for name, read in (
             ("max_trim", partial(_width, zero=True)),
+            ("min_remnant", _width),
             ("overrun", _amount),
             ("max_pieces", partial(_count, least=1)),
             ("max_patterns", partial(_count, least=1)),
@@ -161,16 +179,13 @@ class Problem:
 
     def __post_init__(self) -> None:
         stocks = [s if isinstance(s, Stock) else Stock(s) for s in _several(self.stocks)]
-        _set(self, orders=tuple(self.orders), stocks=tuple(stocks))
-        if not any(order.quantity for order in self.orders):
+        _set(self, orders=tuple(self.orders), stocks=named_lots(stocks))
+        if not any(order.quantity or order.filled for order in self.orders):
             raise InputError("there is nothing to cut: no order has a quantity")
         if not stocks:
             raise InputError("there is no stock: give at least one stock width")
         self._refuse_oversize()
-        widths = [stock.width for stock in stocks]
-        if repeated := [width for width in widths if widths.count(width) > 1]:
-            raise InputError(f"the stock width {repeated[0]} is given twice")
-        widest = max(widths)
+        widest = max(stock.width for stock in stocks)
         for order in self.orders:
             if order.quantity and order.width > widest:
                 raise InputError(
@@ -206,7 +221,7 @@ class Problem:
         if order.most is not None:
             return order.most
         if self.rules.overrun is None:
-            return None if order.quantity else 0
+            return None if order.quantity or order.filled else 0
         return math.floor(order.quantity * (1 + self.rules.overrun))
 
     def reel_cost(self, stock: Stock) -> Fraction:
@@ -216,9 +231,29 @@ class Problem:
         widest = max(each.width for each in self.stocks)
         return Fraction(self.rules.reel_cost) * Fraction(stock.width) / Fraction(widest)
 
+    def lot(self, width: Decimal, name: str = "") -> Stock | None:
+        """The lot of that width and name. The only lot of its width need not be named."""
+        alike = [stock for stock in self.stocks if stock.width == width]
+        if len(alike) == 1 and not name:
+            return alike[0]
+        return next((stock for stock in alike if stock.name == name), None)
+
     def describe(self, order: Order) -> str:
         """How a message refers to the order."""
         return order.place or f"order {order.name or self.orders.index(order) + 1}"
+
+
+def named_lots(stocks: Iterable[Stock]) -> tuple[Stock, ...]:
+    """The lots, with their numbers added to the names that do not tell those of a width apart."""
+    stocks = tuple(stocks)
+    widths = Counter(stock.width for stock in stocks)
+    names = Counter((stock.width, stock.name) for stock in stocks)
+    return tuple(
+        stock
+        if widths[stock.width] == 1 or (stock.name and names[stock.width, stock.name] == 1)
+        else replace(stock, name=f"{stock.name or 'lot'} #{number}")
+        for number, stock in enumerate(stocks, 1)
+    )
 
 
 def exact(name: str, value: Number) -> Decimal:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
-from .problem import Order, Problem, exact
+from .problem import Order, Problem, Stock, exact
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -19,6 +20,8 @@ class Pattern:
     stock_width: Decimal
     runs: int
     cuts: tuple[Decimal, ...]
+    lot: str = ""
+    """The name of the lot that the reels come from. It is needed where a width has several."""
 
     def __post_init__(self) -> None:
         widths = {cut: exact("a cut", cut) for cut in set(self.cuts)}
@@ -51,23 +54,43 @@ class Plan:
     def cost(self) -> Fraction:
         """Of reels, setups and surplus."""
         problem, rules = self.problem, self.problem.rules
-        price = {stock.width: problem.reel_cost(stock) for stock in problem.stocks}
         return (
-            sum(price[pattern.stock_width] * pattern.runs for pattern in self.patterns)
+            sum(problem.reel_cost(stock) * reels for stock, reels in self.stock_used.items())
             + rules.cost_of_setups(len(self.patterns))
             + Fraction(rules.surplus_cost) * sum(self.surplus)
         )
+
+    def stock(self, pattern: Pattern) -> Stock:
+        """The lot that a pattern is cut from. `check` reports a pattern that has none."""
+        if (stock := self.problem.lot(pattern.stock_width, pattern.lot)) is None:
+            raise KeyError(pattern.lot or pattern.stock_width)
+        return stock
+
+    @cached_property
+    def stock_used(self) -> Counter[Stock]:
+        """The reels that are cut from each lot."""
+        used: Counter[Stock] = Counter()
+        for pattern in self.patterns:
+            used[self.stock(pattern)] += pattern.runs
+        return used
 
     def trim(self, pattern: Pattern) -> Decimal:
         """What is left of one reel beside the pieces and the kerfs between them."""
         kerfs = self.problem.rules.kerf * max(len(pattern.cuts) - 1, 0)
         return pattern.stock_width - sum(pattern.cuts) - kerfs
 
+    def remnant(self, pattern: Pattern) -> Decimal:
+        """The width of the trim that goes back to stock, cut like one more piece, or else 0."""
+        rules = self.problem.rules
+        width = self.trim(pattern) - rules.kerf - rules.min_trim
+        return width if rules.min_remnant is not None and width >= rules.min_remnant else Decimal(0)
+
     @property
     def waste(self) -> float:
         """The fraction of the stock used that is lost as trim, kerf or surplus."""
         used = sum(pattern.stock_width * pattern.runs for pattern in self.patterns)
         cut = sum(width * count for width, count in self.pieces.items())
+        cut += sum(self.remnant(pattern) * pattern.runs for pattern in self.patterns)
         spare = sum(o.width * n for o, n in zip(self.problem.orders, self.surplus, strict=True))
         return float((used - cut + spare) / Decimal(used)) if used else 0.0
 
@@ -85,15 +108,16 @@ class Plan:
         """The pieces that go to each order.
 
         Orders of one width are served in turn: first the least that each accepts, then its
-        quantity, then the most. At a filler's width, what exceeds the quantities is filler.
+        quantity, then the optional orders, then the most. At a filler's width, what exceeds the
+        quantities and the optional orders is filler.
         """
         problem, left = self.problem, self.pieces.copy()
         produced = [0] * len(problem.orders)
 
         def most(order: Order) -> int | None:
-            return order.quantity if order.width in problem.rules.fillers else problem.most(order)
+            return order.wanted if order.width in problem.rules.fillers else problem.most(order)
 
-        for level in (problem.least, lambda order: order.quantity, most):
+        for level in (problem.least, attrgetter("quantity"), attrgetter("wanted"), most):
             for index, order in enumerate(problem.orders):
                 wanted, given = level(order), left[order.width]
                 if wanted is not None:
@@ -106,7 +130,7 @@ class Plan:
     def surplus(self) -> tuple[int, ...]:
         """The pieces that each order gets beyond its quantity."""
         pairs = zip(self.problem.orders, self.produced, strict=True)
-        return tuple(max(produced - order.quantity, 0) for order, produced in pairs)
+        return tuple(max(produced - order.wanted, 0) for order, produced in pairs)
 
     @cached_property
     def allocation(self) -> tuple[tuple[tuple[Share, ...], ...], ...]:

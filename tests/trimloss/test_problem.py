@@ -30,7 +30,6 @@ def test_a_width_is_the_decimal_that_it_prints_as(width):
         (lambda: Rules(max_pieces=0), "max pieces must be a whole number"),
         (lambda: Problem([Order(5, 0)], [9]), "nothing to cut"),
         (lambda: Problem([Order(5, 1)], []), "no stock"),
-        (lambda: Problem([Order(5, 1)], [9, "9.0"]), "9 is given twice"),
         (lambda: Problem([Order(n + 1, 1) for n in range(2001)], [9999]), "2,001 different widths"),
         (lambda: Problem([Order(5, 10**8 + 1)], [9]), "pieces; the limit is 100,000,000"),
         (lambda: Problem([Order("0.3", 1)], [5600]), "are all widths in one unit"),
@@ -54,6 +53,14 @@ def test_tolerances_round_inwards_and_an_order_may_have_its_own():
 def test_a_reel_costs_in_proportion_to_its_width_unless_it_has_a_cost():
     problem = Problem([Order(5, 1)], [Stock(90), Stock(60), Stock(30, cost=7)], Rules(reel_cost=2))
     assert list(map(problem.reel_cost, problem.stocks)) == [2, Fraction(4, 3), 7]
+
+
+def test_lots_of_one_width_are_told_apart_by_name():
+    problem = Problem([Order(5, 1)], [9, "9.0", Stock(9, name="old"), 8])
+    assert [stock.name for stock in problem.stocks] == ["lot #1", "lot #2", "old", ""]
+    assert problem.lot(Decimal(9), "old") is problem.stocks[2]
+    assert problem.lot(Decimal(8)) is problem.stocks[3]
+    assert problem.lot(Decimal(9)) is None
 
 
 def test_the_kth_pattern_costs_the_setup_and_k_less_one_steps():

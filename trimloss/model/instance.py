@@ -2,10 +2,15 @@
 
 Orders of one width merge into one item. Each size includes one kerf and so does each stock's
 room, which leaves a kerf only between pieces.
+
+Each lot of the problem is a stock here. Where a remnant lifts the limit on trim, a lot is two
+stocks: one that is filled to within that limit, and one that keeps room for the remnant. Each has
+the lot's whole count, which is a relaxation; `admits` and `after` count them together.
 """
 
 import bisect
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -65,9 +70,14 @@ class Instance:
     size: Ints
     least: Ints
     quantity: Ints
+    """The pieces that are wanted, and so are no surplus. It includes those of `optional`."""
+    optional: Ints
+    """The pieces that optional orders take. They are never worth a reel."""
     most: Ints
     filler: Mask
     surplus_cost: Floats
+    lot: Ints
+    """For each stock, the position of its lot among the problem's stocks."""
     room: Ints
     """The most that the sizes in a pattern may add up to, for each stock."""
     floor: Ints
@@ -88,16 +98,16 @@ class Instance:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        rules, stocks = problem.rules, problem.stocks
+        rules = problem.rules
         ranges = _ranges(problem)
         widths = tuple(sorted(ranges, reverse=True))
-        least, quantity, most = np.array([ranges[width] for width in widths]).T.copy()
+        least, quantity, optional, most = np.array([ranges[width] for width in widths]).T.copy()
         filler = np.array([width in rules.fillers for width in widths])
         sizes = [_whole(width + rules.kerf) for width in widths]
         unit = math.gcd(*sizes)
-        reach = np.array([_whole(stock.width + rules.kerf) for stock in stocks])
-        floor = 0 * reach if rules.max_trim is None else reach - _whole(rules.max_trim)
-        room = np.maximum(reach - _whole(rules.min_trim), 0) // unit
+        lot, floor, room = np.array(list(_windows(problem))).T.copy()
+        room = np.maximum(room, 0) // unit
+        stocks = [problem.stocks[index] for index in lot]
         prices = [problem.reel_cost(stock) for stock in stocks]
         material = [*prices, Fraction(rules.surplus_cost)]
         patterns = min(rules.max_patterns or MAX_PATTERNS, MAX_PATTERNS)
@@ -114,9 +124,11 @@ class Instance:
             size=np.array(sizes) // unit,
             least=least,
             quantity=quantity,
+            optional=optional,
             most=most,
             filler=filler,
             surplus_cost=float(rules.surplus_cost) * ~filler,
+            lot=lot,
             room=room,
             floor=np.maximum(-(-floor // unit), 0),
             price=np.array(prices, dtype=float),
@@ -186,7 +198,9 @@ class Instance:
         return self.material(cutting) + float(self.setups[len(cutting)])
 
     def reels_by_stock(self, cutting: Cutting) -> Ints:
-        return np.bincount(cutting.stock, cutting.runs, len(self.room)).astype(np.int64)
+        """For each stock, the reels that are cut from its lot."""
+        by_lot = np.bincount(self.lot[cutting.stock], cutting.runs, len(self.room))
+        return by_lot[self.lot].astype(np.int64)
 
     def admits(self, cutting: Cutting) -> bool:
         """Whether the cutting meets every rule."""
@@ -209,6 +223,7 @@ class Instance:
             self,
             least=np.maximum(self.least - produced, 0),
             quantity=np.maximum(self.quantity - produced, 0),
+            optional=np.clip(self.quantity - produced, 0, self.optional),
             most=self.most - produced,
             count=self.count - self.reels_by_stock(kept),
             min_reels=max(self.min_reels - int(kept.runs.sum()), 0),
@@ -227,10 +242,12 @@ class Instance:
 
     def plan(self, cutting: Cutting) -> Plan:
         """The cutting in the user's terms, longest run first."""
-        widths, stocks = np.array(self.widths), self.problem.stocks
+        widths, stocks = np.array(self.widths), [self.problem.stocks[lot] for lot in self.lot]
         ordered = cutting[np.argsort(-cutting.runs, kind="stable")]
         patterns = [
-            Pattern(stocks[stock].width, int(runs), tuple(widths.repeat(counts)))
+            Pattern(
+                stocks[stock].width, int(runs), tuple(widths.repeat(counts)), stocks[stock].name
+            )
             for stock, counts, runs in zip(ordered.stock, ordered.counts, ordered.runs, strict=True)
         ]
         return Plan(self.problem, tuple(patterns))
@@ -248,17 +265,35 @@ def round_up(bound: float, grain: float) -> float:
     return max(math.ceil(bound * (1 - TOLERANCE / 2) / grain - 1e-7), 0) * grain
 
 
-def _ranges(problem: Problem) -> dict[Decimal, tuple[int, int, int]]:
-    """The least, the ordered and the most pieces of each width."""
-    ranges: dict[Decimal, tuple[int, int, int]] = dict.fromkeys(
-        problem.rules.fillers, (0, 0, UNLIMITED)
+def _ranges(problem: Problem) -> dict[Decimal, tuple[int, int, int, int]]:
+    """The least, the wanted, the optional and the most pieces of each width."""
+    ranges: dict[Decimal, tuple[int, int, int, int]] = dict.fromkeys(
+        problem.rules.fillers, (0, 0, 0, UNLIMITED)
     )
     for order in problem.orders:
-        least, quantity, most = ranges.get(order.width, (0, 0, 0))
+        least, wanted, optional, most = ranges.get(order.width, (0, 0, 0, 0))
         more = problem.most(order)
-        most = UNLIMITED if more is None else min(most + more, UNLIMITED)
-        ranges[order.width] = least + problem.least(order), quantity + order.quantity, most
+        ranges[order.width] = (
+            least + problem.least(order),
+            wanted + order.wanted,
+            optional + order.wanted - order.quantity,
+            UNLIMITED if more is None else min(most + more, UNLIMITED),
+        )
     return ranges
+
+
+def _windows(problem: Problem) -> Iterator[tuple[int, int, int]]:
+    """For each stock, its lot and the least and the most that the sizes may add up to."""
+    rules = problem.rules
+    for lot, stock in enumerate(problem.stocks):
+        reach = _whole(stock.width + rules.kerf)
+        floor = 0 if rules.max_trim is None else reach - _whole(rules.max_trim)
+        room = reach - _whole(rules.min_trim)
+        yield lot, floor, room
+        if floor > 0 and rules.min_remnant is not None:
+            beside_remnant = room - _whole(rules.min_remnant + rules.kerf)
+            if beside_remnant > 0:
+                yield lot, 0, beside_remnant
 
 
 def _whole(width: Decimal) -> int:

@@ -43,7 +43,7 @@ class Machine:
             name: getattr(self, name) for name in ("name", "unit", "grammage", "roll_length")
         }
         settings = {name: value for name, value in settings.items() if value}
-        settings["stock"] = [vars(stock) for stock in self.stocks]
+        settings["stock"] = [vars(stock) | {"name": None} for stock in self.stocks]
         for name in _RULES:
             if (value := getattr(self.rules, name)) != getattr(usual, name):
                 settings[name] = f"{value:%}" if name in ("underrun", "overrun") else value
@@ -174,7 +174,7 @@ def _stock(name: str, value: Any) -> _StockSetting:
     """A width, "WIDTH:COST:COUNT" with the last two optional, a table of those, or a `Stock`."""
     parts = ("width", "cost", "count")
     if isinstance(value, Stock):
-        value = vars(value)
+        value = {part: getattr(value, part) for part in parts}
     elif isinstance(value, str) and 0 < value.count(":") < len(parts):
         value = {part: text or None for part, text in zip(parts, value.split(":"), strict=False)}
     elif not isinstance(value, Mapping):
@@ -230,7 +230,7 @@ _PARSERS: dict[str, Callable[[str, Any], Any]] = {
     "fillers": _each(_length),
     "max_runs": _each(whole_number),
     "setup_cost": _each(_amount),
-    **dict.fromkeys(["kerf", "min_trim", "max_trim"], _length),
+    **dict.fromkeys(["kerf", "min_trim", "max_trim", "min_remnant"], _length),
     **dict.fromkeys(["max_pieces", "max_patterns", "min_runs", "min_reels"], whole_number),
     **dict.fromkeys(["reel_cost", "setup_step", "surplus_cost"], _amount),
     **dict.fromkeys(["underrun", "overrun"], _share),
