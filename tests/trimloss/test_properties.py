@@ -12,7 +12,7 @@ from desuite.core.clock import Deadline
 from desuite.trimloss.checker import check
 from desuite.trimloss.exact import milp
 from desuite.trimloss.model.budget import Budget
-from desuite.trimloss.model.incumbent import Board
+from desuite.trimloss.model.incumbent import Incumbent
 from desuite.trimloss.model.instance import Instance
 from desuite.trimloss.problem import Order, Problem, Rules, Stock
 from desuite.trimloss.result import Plan
@@ -176,12 +176,14 @@ def test_each_model_alone_agrees_with_brute_force(seed, settings, monkeypatch):
         monkeypatch.setattr(milp, name, value)
     problem = random_problem(seed)
     problem = replace(problem, rules=replace(problem.rules, max_patterns=3))
-    board, budget = Board(Instance.of(problem)), Budget(Deadline())
-    if not board.settled:
-        milp.solve(board, milp.complete_model(board, budget), budget, "exact", complete=True)
+    incumbent, budget = Incumbent(Instance.of(problem)), Budget(Deadline())
+    if not incumbent.settled:
+        milp.solve(
+            incumbent, milp.complete_model(incumbent, budget), budget, "exact", complete=True
+        )
     best = optimum(problem)
-    assert board.settled
-    assert board.cost == (math.inf if best is None else pytest.approx(best))
+    assert incumbent.settled
+    assert incumbent.cost == (math.inf if best is None else pytest.approx(best))
 
 
 @pytest.mark.parametrize("seed", range(200, 215))

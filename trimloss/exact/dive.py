@@ -4,28 +4,43 @@ import numpy as np
 
 from ...core.arrays import Ints
 from ...core.clock import Deadline
-from ..model.incumbent import Board
-from ..model.instance import Cutting, Instance, below, round_up
+from ..model.incumbent import Incumbent
+from ..model.instance import Cutting, Instance, cheaper, round_up
 from ..search.decoder import greedy
 from .relaxation import Relaxation
 
 NODES = 20_000
-"""Of a pricing step. A dive needs good columns, and no proof."""
+"""The most nodes of a pricing step. A dive needs good columns, and no proof."""
 RETRIES = 10
-"""Steps that one attempt may take back."""
+"""The most steps that one attempt may take back."""
+SINGLE_STEPS = 4
+"""How many of the most used columns are tried alone, if fixing all whole runs fails."""
+KEEP_CHANCE = 0.8
+"""The chance that a later attempt fixes a whole run, so that the attempts differ."""
 
 
 def dive(
-    board: Board, lp: Relaxation, deadline: Deadline, rng: np.random.Generator, attempts: int
+    incumbent: Incumbent,
+    lp: Relaxation,
+    deadline: Deadline,
+    rng: np.random.Generator,
+    attempts: int,
 ) -> None:
     """Offer plans until one is as cheap in reels and surplus as the relaxation allows.
 
-    A step after which the relaxation costs more than that is swapped for another. Later attempts
-    go back to a random step of the last one, and choose at random from there.
+    That cost is the goal. Each turn of the inner loop completes the `fixed` patterns greedily and
+    offers the plan. It then solves the relaxation of what is left, and fixes one more step from
+    that solution. `marks` holds the number of fixed patterns after each step, so that steps can
+    be taken back, and `others` holds the steps that could have been made in place of the last.
+
+    The goal is lost when the fixed patterns and the relaxation together cost more. The last step
+    is then swapped for another, while there are retries. After that the first attempt goes on,
+    to give some plan, and a later one ends. Each later attempt goes back to a random step of the
+    one before, most often an early one, and chooses at random from there.
     """
-    instance, guide = board.instance, board.duals.guide(board.instance)
-    goal = round_up(board.duals.bound, instance.material_grain)
-    fixed, marks = Cutting.blank(0, len(instance.size)), [0]  # the patterns fixed after each step
+    instance, guide = incumbent.instance, incumbent.duals.guide(incumbent.instance)
+    goal = round_up(incumbent.duals.bound, instance.material_grain)
+    fixed, marks = Cutting.blank(0, len(instance.size)), [0]
     for attempt in range(attempts):
         del marks[1 + int(len(marks) * rng.random() ** 2) :]
         fixed, retries, others = fixed[: marks[-1]], RETRIES, []
@@ -34,8 +49,8 @@ def dive(
                 return
             rest = instance.after(fixed)
             whole = fixed + greedy(rest, guide)
-            board.offer(whole, "exact")
-            if instance.admits(whole) and not below(goal, instance.material(whole)):
+            incumbent.offer(whole, "exact")
+            if instance.admits(whole) and not cheaper(goal, instance.material(whole)):
                 return
             if not (rest.least.any() and rest.max_patterns):
                 break
@@ -62,9 +77,12 @@ def _steps(rest: Instance, lp: Relaxation, rng: np.random.Generator | None) -> l
     used = used[np.argsort(-runs[used] * (1 if rng is None else rng.uniform(0.5, 1, len(used))))]
     whole = used[runs[used] >= rest.min_runs]
     if rng is not None:
-        whole = whole[rng.random(len(whole)) < 0.8]
+        whole = whole[rng.random(len(whole)) < KEEP_CHANCE]
     steps = [_set_up(rest, lp.columns[whole], runs[whole].astype(np.int64))]
-    steps += [_set_up(rest, lp.columns[one], np.array([rest.min_runs])) for one in used[:4, None]]
+    steps += [
+        _set_up(rest, lp.columns[one], np.array([rest.min_runs]))
+        for one in used[:SINGLE_STEPS, None]
+    ]
     return [step for step in steps if len(step)]
 
 

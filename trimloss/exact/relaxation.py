@@ -16,8 +16,11 @@ from ..model.instance import UNLIMITED, Cutting, Instance
 from ..model.layouts import best_layout
 
 SHORTFALL_COST = 1e4
-"""Of a missing piece, in dearest reels. It keeps the LP feasible, and no bound depends on it."""
+"""A missing piece costs this many reels. That keeps the LP feasible; no bound depends on it."""
 QUICK_NODES, FULL_NODES = 2_000, 1_000_000
+"""The most nodes of a pricing step: at first, and if that finds no column."""
+COLUMNS_A_STEP = 60
+"""About how many columns a pricing step adds at most, over all stocks."""
 OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "simplex_strategy": 4}
 """Strategy 4 is the primal simplex, whose basis stays feasible as columns are added."""
 
@@ -33,7 +36,7 @@ class Relaxation:
         self.columns = Cutting.blank(0, self._items)
         self.value = math.inf
         self.runs = np.zeros(0)
-        """Of each column in the last solution."""
+        """The runs of each column in the last solution."""
         self._lp = highspy.Highs()
         for option, setting in OPTIONS.items():
             self._lp.setOptionValue(option, setting)
@@ -127,7 +130,7 @@ class Relaxation:
             counts, worth[stock] = best_layout(
                 instance.size, piece, limit, reel, effort, needed[stock]
             )
-            for _ in range(1 + 60 // len(needed)):
+            for _ in range(1 + COLUMNS_A_STEP // len(needed)):
                 if counts is None:
                     break
                 stocks.append(stock)

@@ -7,6 +7,9 @@ import numpy as np
 from ...core.arrays import Ints
 from .instance import Instance, round_up
 
+MARGIN = 1e-6
+"""By this fraction a bound must pass the dearest plan to prove that there is none."""
+
 
 def _fewest_reels(instance: Instance, pieces: Ints) -> int:
     """Reels for so many pieces of each item: by width, by number, or one for each wide piece."""
@@ -27,11 +30,11 @@ def fewest_patterns(instance: Instance, material: float = 0.0) -> int:
 
 
 def lower_bound(instance: Instance, material: float) -> float:
-    """On the whole cost, given one on reels and surplus. It is infinite if there is no plan."""
+    """Add setups to a bound on reels and surplus. The sum is infinite if no plan exists."""
     patterns = fewest_patterns(instance, material)
     reels = np.minimum(instance.count, instance.most_reels)
     pieces = np.minimum(instance.most, instance.across * float(instance.most_reels))
     dearest = instance.price @ reels + instance.surplus_cost @ pieces
-    if patterns > instance.max_patterns or material > dearest * (1 + 1e-6) + 1e-6:
+    if patterns > instance.max_patterns or material > dearest + MARGIN * (dearest + 1):
         return math.inf
     return round_up(material, instance.material_grain) + float(instance.setups[patterns])

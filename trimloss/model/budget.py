@@ -24,7 +24,7 @@ class Budget:
 
     @property
     def left(self) -> float:
-        """Of the evaluations."""
+        """The evaluations that may still be spent."""
         return math.inf if self.evaluations is None else self.evaluations - self.spent
 
     @property
@@ -32,7 +32,7 @@ class Budget:
         return self.deadline.expired or not self.left
 
     def share(self, fraction: float = 1.0) -> "Budget":
-        """A fraction of what is left."""
+        """A budget for one phase, with a fraction of what is left."""
         if self.repeatable:
             return Budget(self.deadline.share(), math.ceil(self.left * fraction), self)
         return Budget(self.deadline.share(fraction), None, self)

@@ -17,7 +17,7 @@ class Duals:
     par: Floats
     """For each stock, a value that no layout exceeds."""
     bound: float = 0.0
-    """On reels and surplus. A plan exceeds it by at least what its reels fall short of `par`."""
+    """A bound on reels and surplus. A plan exceeds it by what its reels fall short of `par`."""
 
     @classmethod
     def at(cls, instance: Instance, piece: Floats, reel: float, best: Floats) -> "Duals":

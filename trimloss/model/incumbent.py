@@ -9,10 +9,10 @@ from ...core.clock import Deadline
 from .bounds import lower_bound
 from .budget import Budget
 from .duals import Duals
-from .instance import Cutting, Instance, below, round_up
+from .instance import Cutting, Instance, cheaper, round_up
 from .tidy import trimmed
 
-POOL = 1_000
+KEPT_PATTERNS = 1_000
 """The most patterns that are kept from the plans offered."""
 
 
@@ -23,11 +23,14 @@ class Found:
     method: str
 
 
-class Board:
-    """Any thread may post a plan or a bound. `on_change` hears of each improvement."""
+class Incumbent:
+    """The best plan and the best bound so far.
+
+    Any thread may offer a plan or prove a bound. `on_change` hears of each improvement.
+    """
 
     def __init__(
-        self, instance: Instance, on_change: Callable[["Board"], object] | None = None
+        self, instance: Instance, on_change: Callable[["Incumbent"], object] | None = None
     ) -> None:
         self.instance = instance
         self.best: Found | None = None
@@ -47,7 +50,7 @@ class Board:
     @property
     def settled(self) -> bool:
         """The best plan is proved optimal, or it is proved that there is none."""
-        return not below(self.bound, self.cost)
+        return not cheaper(self.bound, self.cost)
 
     def until_settled(self, budget: Budget) -> Budget:
         """`budget`, cut short once nothing is left to find."""
@@ -68,11 +71,11 @@ class Board:
         cutting = trimmed(self.instance, cutting)
         cost = self.instance.cost(cutting)
         with self._lock:
-            self.pool = (cutting + self.pool)[:POOL]
+            self.pool = (cutting + self.pool)[:KEPT_PATTERNS]
             best = self.best
-            if best is None or below(cost, best.cost):
+            if best is None or cheaper(cost, best.cost):
                 better = True
-            elif below(best.cost, cost) or len(cutting) > len(best.cutting):
+            elif cheaper(best.cost, cost) or len(cutting) > len(best.cutting):
                 return False
             else:
                 better = len(cutting) < len(best.cutting)

@@ -253,7 +253,7 @@ class Instance:
         return Plan(self.problem, tuple(patterns))
 
 
-def below(cost: float, other: float) -> bool:
+def cheaper(cost: float, other: float) -> bool:
     """Whether `cost` is less by more than rounding explains."""
     return cost < other * (1 - TOLERANCE)
 

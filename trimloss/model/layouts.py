@@ -7,6 +7,11 @@ import numpy as np
 from ...core.arrays import Floats, Ints, Mask
 from ...core.jit import kernel
 
+LISTING_STEPS = 200_000_000
+"""The most work that goes into one list of layouts, which takes a few tenths of a second."""
+STEPS_A_NODE = 40
+"""What a node of the search costs, beside one step for each item."""
+
 
 class Reel(NamedTuple):
     """What a layout must fit."""
@@ -52,6 +57,13 @@ def walk(
     `order` lists the items by falling value per size. With one row, the best layout stays in it.
     With more, all are listed but those that have room for another `harmless` item.
     Returns the number of rows and whether the search ended within them and its `nodes`.
+
+    This is Horowitz and Sahni's branch and bound, for several copies of an item. Each turn of the
+    loop makes one move. A forward move takes as many pieces as fit of the next item that does,
+    and pushes its position on `path`. It is made only if the items from there on could still
+    reach the floor and pass the threshold. Otherwise a backward move gives up one piece of the
+    item on top of `path`. After either, the search goes on with the items behind that one, so
+    each layout is met once.
     """
     items, listing = len(order), len(found) > 1
     counts, path = np.zeros(len(size), np.int64), np.zeros(items, np.int64)
@@ -124,6 +136,8 @@ def _can_grow(size: Ints, limit: Ints, harmless: Mask, counts: Ints, room: int) 
 
 
 class Best(NamedTuple):
+    """What a search for the most valuable layout has found and proved."""
+
     counts: Ints | None
     """None if no layout above the threshold was found."""
     bound: float
@@ -150,7 +164,7 @@ def all_layouts(
     """Those worth more than `threshold` with no room for a `harmless` item; None if too many."""
     order = _by_density(size, value, limit)
     found = np.zeros((max(most, 2), len(size)), dtype=np.int64)
-    nodes = 200_000_000 // (len(size) + 40)  # a few tenths of a second
+    nodes = LISTING_STEPS // (len(size) + STEPS_A_NODE)
     rows, ended = walk(size, value, limit, order, reel, threshold, nodes, harmless, found)
     return found[:rows].copy() if ended else None
 

@@ -16,7 +16,7 @@ from ...core.jit import kernel
 from ...core.optimizer import Optimizer
 from ..model.bounds import fewest_patterns
 from ..model.budget import Budget
-from ..model.incumbent import Board
+from ..model.incumbent import Incumbent
 from ..model.instance import Cutting
 from .genes import Terms
 
@@ -26,10 +26,10 @@ RUNS, STOCK, PIECES = range(3)
 
 
 def search_directly(
-    board: Board, algorithm: Algorithm[Any], rng: np.random.Generator, budget: Budget
+    incumbent: Incumbent, algorithm: Algorithm[Any], rng: np.random.Generator, budget: Budget
 ) -> None:
     """One run of the engine, which offers each better feasible vector."""
-    instance, items = board.instance, len(board.instance.size)
+    instance, items = incumbent.instance, len(incumbent.instance.size)
     slots = instance.max_patterns
     if instance.problem.rules.max_patterns is None:
         slots = min(slots, max(items, fewest_patterns(instance)))  # the thesis has P = N
@@ -48,16 +48,16 @@ def search_directly(
         time_limit=budget.deadline,
         seed=rng,
     )
-    terms = Terms.of(instance, np.arange(items), board.duals.guide(instance))
+    terms = Terms.of(instance, np.arange(items), incumbent.duals.guide(instance))
     while not optimizer.done:
         plans = optimizer.ask().astype(np.int64).reshape(-1, slots, PIECES + items)
         cost, violation = np.empty(len(plans)), np.empty(len(plans))
-        row = _evaluate(plans, terms, board.cost, cost, violation)
+        row = _evaluate(plans, terms, incumbent.cost, cost, violation)
         optimizer.tell(cost, violation)
         budget.spend(len(plans))
         if row >= 0:
             used = plans[row, plans[row, :, RUNS] > 0]
-            board.offer(Cutting(used[:, STOCK], used[:, PIECES:], used[:, RUNS]), "de")
+            incumbent.offer(Cutting(used[:, STOCK], used[:, PIECES:], used[:, RUNS]), "de")
 
 
 @kernel

@@ -17,6 +17,11 @@ TILT = 5  # the preference for wide items
 SHARED = 6
 """Then come a gene for each item, and the slots' shares of the reels, stocks and scarcities."""
 
+MOST_NOISE, MOST_TILT = 0.3, 0.1
+"""How far those genes can move a value, as a fraction. They act squared, so mostly far less."""
+MOST_GUIDANCE = 0.95
+"""Short of 1, so that an item whose dual value is 0 is still worth cutting."""
+
 
 class Terms(NamedTuple):
     """What the kernels know of an instance, and the range of shapes to try."""
@@ -81,11 +86,11 @@ class Terms(NamedTuple):
 @kernel
 def item_values(genes: Floats, terms: Terms, value: Floats) -> None:
     """An item is worth its size, drawn towards its dual value and moved a little by its gene."""
-    noise = 0.3 * genes[NOISE] * genes[NOISE]
+    noise = MOST_NOISE * genes[NOISE] * genes[NOISE]
     for item in range(len(value)):
         size = terms.size[item]
-        guided = size + 0.95 * genes[GUIDANCE] * (terms.guide[item] - size)
-        tilt = 0.1 * genes[TILT] * genes[TILT] * size / terms.size[0]
+        guided = size + MOST_GUIDANCE * genes[GUIDANCE] * (terms.guide[item] - size)
+        tilt = MOST_TILT * genes[TILT] * genes[TILT] * size / terms.size[0]
         value[item] = guided * (1 + tilt + noise * (genes[SHARED + item] - 0.5))
 
 

@@ -8,13 +8,14 @@ from ..model.layouts import Reel, walk
 from .genes import Terms, item_values, score_plan
 
 NODES, NODES_WITH_FLOOR = 300, 2_000
-"""Of one knapsack. Under a largest trim it is harder to find any layout."""
+"""The most nodes of one knapsack search. Under a largest trim, any layout is harder to find."""
 
 
 @kernel
 def decode_greedily(
     points: Floats, terms: Terms, stock: Ints, counts: Ints, runs: Ints, scores: Floats
 ) -> None:
+    """Score the plan of each point. The last one's stays in `stock`, `counts` and `runs`."""
     items = len(terms.size)
     value, made = np.zeros(items, np.float64), np.zeros(items, np.int64)
     order, left = np.zeros(items, np.int64), np.zeros(len(terms.room), np.int64)
@@ -47,7 +48,14 @@ def _next_pattern(
 ) -> tuple[int, int]:
     """Put the best layout for its price in `counts`. Returns its stock and how long it can run.
 
-    Where only surplus can meet the largest trim, the widest needed item leads a padded layout.
+    A pattern runs at least `min_runs` times, which gives two limits on an item's pieces across:
+    `needed` is enough to finish its order, and `allowed` is what its customer still accepts.
+
+    The first pass solves a knapsack on each stock within `needed`, and takes the layout with the
+    most value for its price. If none reaches its floor, only surplus can meet the largest trim.
+    The second pass then sets one piece of the widest needed item aside, so that the pattern makes
+    progress, and pads the rest of the reel within `allowed`. Padding counts for nothing when the
+    stocks are compared. A length of 0 means that nothing is needed, or that nothing fits.
     """
     items = len(value)
     needed, allowed = np.zeros(items, np.int64), np.zeros(items, np.int64)

@@ -11,17 +11,25 @@ import numpy as np
 
 from ...core.arrays import Ints
 from ..model.bounds import fewest_patterns
-from ..model.incumbent import Board, Found
-from ..model.instance import Cutting, below, round_up
+from ..model.incumbent import Found, Incumbent
+from ..model.instance import Cutting, cheaper, round_up
 from .decoder import Decoder
 
 WHOLE_CHANCE = 0.7
-"""That a round frees a whole plan of up to `WHOLE_PATTERNS` patterns. It is less for larger."""
+"""The chance that a round frees a whole plan. It falls beyond `WHOLE_PATTERNS` patterns."""
 WHOLE_PATTERNS = 40
 PART_PATTERNS = 12
 """The most patterns that any other round frees."""
 SIDESTEP_CHANCE = 0.3
-"""That a round is content with another plan of the same cost."""
+"""The chance that a round is content with another plan of the same cost."""
+DRAWS = 20
+"""After so many rounds that the bounds rule out, any plan is searched for."""
+DESCENT, LEAP = (0.4, 0.7), (0.5, 0.95)
+"""The fraction of the freed patterns that come back, in a descent and in a leap."""
+LEAP_FROM, LEAP_ALWAYS = 3, 23
+"""The chance of a leap grows from 0 to 1 between these numbers of freed patterns."""
+STEPS = (-2, -1, -1, -1, 0, 0, 1, 2)
+"""The changes in the number of patterns that other rounds draw from."""
 
 
 @dataclass(frozen=True)
@@ -32,63 +40,67 @@ class Round:
     slots: int
     goal: float
     bound: float
-    """On the cost of a plan of this form."""
+    """No plan of this form costs less."""
     method: str = "de"
 
-    def decoder(self, board: Board) -> Decoder:
-        instance = board.instance
+    def decoder(self, incumbent: Incumbent) -> Decoder:
+        instance = incumbent.instance
         rest = instance.after(self.kept)
         budget = self.goal - instance.cost(self.kept) - rest.setups[self.slots]
-        return Decoder(rest, board.duals.guide(instance), self.slots, budget)
+        return Decoder(rest, incumbent.duals.guide(instance), self.slots, budget)
 
 
-def opening(board: Board, slots: int = 0) -> Round:
+def opening(incumbent: Incumbent, slots: int = 0) -> Round:
     """A round that takes any plan."""
-    return Round(Cutting.blank(0, len(board.instance.size)), slots, math.inf, board.bound)
+    return Round(Cutting.blank(0, len(incumbent.instance.size)), slots, math.inf, incumbent.bound)
 
 
-def slot_range(board: Board) -> range:
+def slot_range(incumbent: Incumbent) -> range:
     """The numbers of slots worth trying for a first plan."""
-    instance = board.instance
+    instance = incumbent.instance
     fewest = max(fewest_patterns(instance), 1)
     most = min(instance.max_patterns, 2 * fewest + len(instance.size))
     return range(min(fewest, most), most + 1)
 
 
-def next_round(board: Board, rng: np.random.Generator, descend: bool) -> Round:
+def next_round(incumbent: Incumbent, rng: np.random.Generator, descend: bool) -> Round:
     """A round drawn at random. With `descend` it plans everything anew in far fewer patterns."""
-    instance, best = board.instance, board.best
+    instance, best = incumbent.instance, incumbent.best
     if best is None:
-        slots = slot_range(board)
-        return opening(board, int(rng.choice([0, slots[-1], rng.choice(slots)])))
-    descend &= instance.counts_setups or board.settled
-    for _ in range(20):
-        if (drawn := _draw(board, best, rng, descend)) is not None:
+        slots = slot_range(incumbent)
+        return opening(incumbent, int(rng.choice([0, slots[-1], rng.choice(slots)])))
+    descend &= instance.counts_setups or incumbent.settled
+    for _ in range(DRAWS):
+        if (drawn := _draw(incumbent, best, rng, descend)) is not None:
             return drawn
-    return opening(board)
+    return opening(incumbent)
 
 
-def bounded(board: Board, kept: Cutting, slots: int, goal: float, method: str) -> Round | None:
+def bounded(
+    incumbent: Incumbent, kept: Cutting, slots: int, goal: float, method: str
+) -> Round | None:
     """The round, unless the duals show that it cannot succeed."""
-    instance = board.instance
+    instance = incumbent.instance
     rest = instance.after(kept)
     if slots and not fewest_patterns(rest) <= slots <= rest.max_patterns:
         return None
-    material = round_up(board.duals.on(rest), instance.material_grain)
+    material = round_up(incumbent.duals.on(rest), instance.material_grain)
     bound = instance.cost(kept) + material + rest.setups[slots]
-    return None if below(goal, bound) else Round(kept, slots, goal, bound, method)
+    return None if cheaper(goal, bound) else Round(kept, slots, goal, bound, method)
 
 
-def _draw(board: Board, best: Found, rng: np.random.Generator, descend: bool) -> Round | None:
-    instance, patterns = board.instance, len(best.cutting)
+def _draw(
+    incumbent: Incumbent, best: Found, rng: np.random.Generator, descend: bool
+) -> Round | None:
+    instance, patterns = incumbent.instance, len(best.cutting)
     chance = WHOLE_CHANCE * min(WHOLE_PATTERNS / patterns, 1) ** 2
     whole = descend or patterns <= 2 or rng.random() < chance
     freed = patterns if whole else int(rng.integers(2, min(patterns, PART_PATTERNS + 1)))
-    kept = best.cutting[_rows_to_keep(board, best.cutting, patterns - freed, rng)]
+    kept = best.cutting[_rows_to_keep(incumbent, best.cutting, patterns - freed, rng)]
     goal = best.cost
-    if not board.settled and rng.random() > SIDESTEP_CHANCE:
+    if not incumbent.settled and rng.random() > SIDESTEP_CHANCE:
         goal -= max(instance.grain, 1e-6 * goal)
-    if board.settled:  # all that is left to gain is fewer patterns
+    if incumbent.settled:  # all that is left to gain is fewer patterns
         slots = max(min(_slots(freed, rng, descend), freed - 1), 1)
     elif instance.setups[-1]:
         slots = _slots(freed, rng, descend)
@@ -96,21 +108,25 @@ def _draw(board: Board, best: Found, rng: np.random.Generator, descend: bool) ->
         slots = min(freed + int(rng.integers(4)), instance.max_patterns - len(kept))
     else:
         slots = 0
-    return bounded(board, kept, slots, goal, "de" if whole or best.method == "de" else "de+exact")
+    return bounded(
+        incumbent, kept, slots, goal, "de" if whole or best.method == "de" else "de+exact"
+    )
 
 
 def _slots(freed: int, rng: np.random.Generator, descend: bool) -> int:
     """Mostly one fewer than were freed; where those are many, often far fewer."""
     if descend:
-        return math.ceil(freed * rng.uniform(0.4, 0.7))
-    if rng.random() < (freed - 3) / 20:
-        return math.ceil(freed * rng.uniform(0.5, 0.95))
-    return max(freed + int(rng.choice([-2, -1, -1, -1, 0, 0, 1, 2])), 1)
+        return math.ceil(freed * rng.uniform(*DESCENT))
+    if rng.random() < (freed - LEAP_FROM) / (LEAP_ALWAYS - LEAP_FROM):
+        return math.ceil(freed * rng.uniform(*LEAP))
+    return max(freed + int(rng.choice(STEPS)), 1)
 
 
-def _rows_to_keep(board: Board, cutting: Cutting, count: int, rng: np.random.Generator) -> Ints:
+def _rows_to_keep(
+    incumbent: Incumbent, cutting: Cutting, count: int, rng: np.random.Generator
+) -> Ints:
     """Patterns are more likely freed if they waste much, run briefly, or share items."""
-    duals = board.duals
+    duals = incumbent.duals
     loss = (duals.par[cutting.stock] - cutting.counts @ duals.piece).clip(0) * cutting.runs
     weight = 1 + loss / (loss.mean() or 1)
     if rng.random() < 0.5:

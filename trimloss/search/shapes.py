@@ -31,7 +31,17 @@ CHOICES = 24
 LISTED = 256
 """The most choices that one slot picks from."""
 NODES = 100
-"""Of one knapsack. A better layout pays less than another evaluation does."""
+"""The most nodes of one knapsack search. A better layout pays less than another evaluation."""
+NODES_TO_FIRST = 2_000
+"""The most nodes while no layout has been found, as happens under a largest trim."""
+REELS_REACH = 1.5
+"""The gene for reels reaches the budget at 1 / 1.5, so a third of the vectors spend all of it."""
+REELS_SLACK = 0.001
+"""A number of reels is rounded up, unless it is this close above a whole number."""
+SCARCITY = 0.1
+"""The most that a slot's gene adds to the price of a place in it, as a fraction."""
+SURPLUS_PRICE = 2.0
+"""The look-ahead's highest price for a surplus piece, where surplus costs or is limited."""
 UNCUT = 1.6
 """The look-ahead's price for a piece that no slot cuts, where one that is cut costs about 1."""
 
@@ -40,6 +50,7 @@ UNCUT = 1.6
 def decode_shapes(
     points: Floats, terms: Terms, stock: Ints, counts: Ints, runs: Ints, scores: Floats
 ) -> None:
+    """Score the plan of each point. The last one's stays in `stock`, `counts` and `runs`."""
     items = len(terms.size)
     largest = 1
     for item in range(items):
@@ -88,7 +99,8 @@ def _shape(genes: Floats, terms: Terms, stock: Ints, runs: Ints) -> None:
         terms.budget * total / max(price, 1e-300) + 1e-6, terms.most_reels + slots * terms.min_runs
     )
     low = min(max(volume * total / max(room, 1e-9), terms.min_reels, 1.0), high)
-    reels = min(int(low * math.exp(math.log(high / low) * 1.5 * genes[REELS]) + 0.999), int(high))
+    drawn = low * math.exp(math.log(high / low) * REELS_REACH * genes[REELS])
+    reels = min(int(drawn + 1 - REELS_SLACK), int(high))
 
     spare, dealt, passed, so_far = max(reels - slots * terms.min_runs, 0), 0, 0, 0.0
     for slot in range(slots):
@@ -110,13 +122,13 @@ def _look_ahead(genes: Floats, terms: Terms, runs: Ints, step: int, ahead: Float
     """
     slots, length = ahead.shape
     scarcity = SHARED + len(terms.size) + 2 * slots
-    excess = 2 * genes[STRICTNESS] * terms.strict * step
+    excess = SURPLUS_PRICE * genes[STRICTNESS] * terms.strict * step
     for need in range(length):
         ahead[slots - 1, need] = UNCUT * need * step
     for slot in range(slots - 1, 0, -1):
         later, here = ahead[slot], ahead[slot - 1]
         stride = max((runs[slot] + step // 2) // step, 1)
-        place = stride * step * (1 + 0.1 * genes[scarcity + slot]) + genes[THRIFT] * step
+        place = stride * step * (1 + SCARCITY * genes[scarcity + slot]) + genes[THRIFT] * step
         if runs[slot] == 0:
             place = math.inf
         for need in range(1, min(stride, length)):
@@ -138,7 +150,14 @@ def _list_choices(
     choices: Ints,
     gains: Floats,
 ) -> int:
-    """List (item, pieces, size) beside (gain, gain per size) for one slot, best rate first."""
+    """List the choices for one slot, best rate first, and return how many there are.
+
+    A choice is a number of pieces of one item. Its gain is what the later slots no longer have
+    to pay for the item, read from `ahead` before and after these pieces, less the cost of their
+    surplus. The gain is not in proportion to the pieces, which is why each number is a choice of
+    its own. Row r of `choices` holds (item, pieces, size), and row r of `gains` holds (gain, gain
+    per size). Each is inserted in its place, and those past `LISTED` drop off the end.
+    """
     if runs == 0:
         return 0
     listed, pads = 0, terms.floor[stock] > 0 or terms.min_reels > 0
@@ -172,7 +191,14 @@ def _list_choices(
 def _fill(
     choices: Ints, gains: Floats, listed: int, reel: Reel, path: Ints, taken: Ints, counts: Ints
 ) -> bool:
-    """Put the best set of choices, one at most for each item, in `counts`; False if none fits."""
+    """Put the best set of choices, one at most for each item, in `counts`; False if none fits.
+
+    This is a multiple-choice knapsack, searched depth first. Each turn of the loop either takes
+    the next choice that fits (`sign` is 1) or gives up the last one taken (`sign` is -1). The
+    choices fall in rate, so the room that is left gains at most the rate of the next one, and a
+    branch ends when that cannot beat the best. Once the nodes are spent nothing more is taken,
+    and the search unwinds, which leaves `taken` at zero for the next call.
+    """
     narrowest = reel.room + 1
     for choice in range(listed):
         narrowest = min(narrowest, choices[choice, 2])
@@ -181,7 +207,11 @@ def _fill(
     room, pieces, gain, best = reel.room, reel.pieces, 0.0, -math.inf
     depth = choice = nodes = 0
     while True:
-        if room < narrowest or pieces == 0 or nodes > (NODES if best > -math.inf else 20 * NODES):
+        if (
+            room < narrowest
+            or pieces == 0
+            or nodes > (NODES if best > -math.inf else NODES_TO_FIRST)
+        ):
             choice = listed
         while choice < listed and (
             choices[choice, 2] > room or choices[choice, 1] > pieces or taken[choices[choice, 0]]

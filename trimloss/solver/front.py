@@ -30,11 +30,11 @@ def tradeoff(
     Setups are free here, so a cost is that of reels and surplus, and a status and a bound speak
     of the plans with no more patterns. With no plan, the one result gives the reason.
     """
-    from .pattern_limits import climb
+    from .pattern_limits import trace_front
     from .planner import Planner  # numba is slow to import
 
     controls = Controls(method, algorithm, seed, time_limit, max_evals, workers)
     planner = Planner.of(controls, progress)
     rules = replace(problem.rules, setup_cost=Decimal(0), setup_step=Decimal(0))
     with planner.budget.deadline.cancelled_by_interrupt():
-        return climb(planner, replace(problem, rules=rules))
+        return trace_front(planner, replace(problem, rules=rules))

@@ -1,4 +1,4 @@
-"""What `plan` and `tradeoff` share: their settings, and the way from a board to a result."""
+"""What `plan` and `tradeoff` share: their settings, and the way from an incumbent to a result."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,8 +13,8 @@ from ...core.registry import resolve
 from ..checker import check
 from ..model.bounds import fewest_patterns
 from ..model.budget import Budget
-from ..model.incumbent import Board
-from ..model.instance import Instance, below
+from ..model.incumbent import Incumbent
+from ..model.instance import Instance, cheaper
 from ..model.tidy import finished
 from ..problem import MAX_PATTERNS, Problem
 from ..result import Result
@@ -22,7 +22,11 @@ from .infeasibility import blamed_rules, evident_reason
 from .phases import Solvers
 
 PROGRESS_SHARE = 0.05
-"""Of the time, and of one second more. Reports that would take more are skipped."""
+"""Reports are skipped once they have taken this fraction of the time so far plus a second."""
+EVIDENT_SHARE = 0.2
+"""The fraction of the time that may go into looking for an evident reason why there is no plan."""
+BLAME_SHARE, BLAME_EVALUATIONS = 0.3, 2_000
+"""What is spent on finding a plan without one rule, to tell whether that rule is to blame."""
 
 
 @dataclass
@@ -48,23 +52,23 @@ class Planner:
         return cls(method, chosen, np.random.default_rng(seed), controls.threads, budget, progress)
 
     def solvers(self, instance: Instance) -> Solvers:
-        return Solvers(Board(instance, self._report), self.algorithm, self.rng, self.workers)
+        return Solvers(Incumbent(instance, self._report), self.algorithm, self.rng, self.workers)
 
     def refusal(self, instance: Instance) -> Result | None:
         """The result for an instance that evidently has no plan."""
         if instance.max_patterns == MAX_PATTERNS < fewest_patterns(instance):
             raise InputError(f"the orders need more than {MAX_PATTERNS:,} patterns, the limit")
-        reason = evident_reason(instance, self.budget.share(0.2).deadline)
+        reason = evident_reason(instance, self.budget.share(EVIDENT_SHARE).deadline)
         return None if reason is None else Result("infeasible", "exact", reason=reason)
 
-    def result(self, board: Board, *, final: bool = True) -> Result:
-        """What is on the board. Any plan has passed the checker."""
-        best, bound, instance = board.best, board.bound, board.instance
+    def result(self, incumbent: Incumbent, *, final: bool = True) -> Result:
+        """The incumbent as a result. Any plan has passed the checker."""
+        best, bound, instance = incumbent.best, incumbent.bound, incumbent.instance
         method = "de" if self.method in ("de", "direct") else "exact"
         result = Result(
             "unknown", method, evaluations=self.budget.spent, seconds=self.budget.deadline.elapsed
         )
-        if best is None and board.settled:
+        if best is None and incumbent.settled:
             reason = blamed_rules(instance.problem, self._has_plan) if final else ""
             return replace(result, status="infeasible", method="exact", reason=reason)
         if best is None:
@@ -73,24 +77,24 @@ class Planner:
         plan = instance.plan(finished(instance, best.cutting) if final else best.cutting)
         if faults := check(plan):
             raise RuntimeError(f"a solver made a plan that breaks a rule: {faults[0]}")
-        proved = not below(bound, float(plan.cost))
+        proved = not cheaper(bound, float(plan.cost))
         status, bound = ("optimal", float(plan.cost)) if proved else ("feasible", _rounded(bound))
         return replace(result, status=status, method=best.method, plan=plan, bound=bound)
 
-    def _report(self, board: Board) -> None:
+    def _report(self, incumbent: Incumbent) -> None:
         clock = self.budget.deadline
         before = clock.elapsed
         if self.progress is not None and self._reporting <= PROGRESS_SHARE * (before + 1):
-            self.progress(self.result(board, final=False))
+            self.progress(self.result(incumbent, final=False))
             self._reporting += clock.elapsed - before
 
     def _has_plan(self, problem: Problem) -> bool:
-        board = Board(Instance.of(problem))
-        if not board.settled:
-            deadline = self.budget.deadline.share(0.3)
-            board.on_change = lambda board: board.best and deadline.cancel()
-            Solvers(board, None, self.rng, 1).run("auto", Budget(deadline, 2_000))
-        return board.best is not None
+        incumbent = Incumbent(Instance.of(problem))
+        if not incumbent.settled:
+            deadline = self.budget.deadline.share(BLAME_SHARE)
+            incumbent.on_change = lambda incumbent: incumbent.best and deadline.cancel()
+            Solvers(incumbent, None, self.rng, 1).run("auto", Budget(deadline, BLAME_EVALUATIONS))
+        return incumbent.best is not None
 
 
 def _rounded(bound: float) -> float:
