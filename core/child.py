@@ -8,7 +8,6 @@ import atexit
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -17,6 +16,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, NoReturn
 
+from . import system
 from .clock import Deadline
 
 POLL_SECONDS = 0.01
@@ -25,11 +25,8 @@ POLL_SECONDS = 0.01
 class Child:
     def __init__(self, module: str) -> None:
         self._module = module
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", module],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C is the parent's to handle
+        self._process = system.spawn(
+            [sys.executable, "-P", "-m", module], stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )
         self._replies: queue.SimpleQueue[tuple[Any, bool] | None] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -42,6 +39,7 @@ class Child:
                 child = _IDLE[module].pop()
                 if child._process.poll() is None:
                     return child
+                child.kill()
         return cls(module)
 
     def call(self, arguments: tuple[Any, ...], deadline: Deadline) -> Iterator[Any]:
@@ -69,13 +67,13 @@ class Child:
 
     def kill(self) -> None:
         assert self._process.stdin is not None
-        kill_group(self._process)
-        with suppress(BrokenPipeError):
+        system.end(self._process)
+        with suppress(OSError):
             self._process.stdin.close()
 
     def _send(self, job: object) -> None:
         assert self._process.stdin is not None
-        with suppress(BrokenPipeError):  # `_listen` reports the death
+        with suppress(OSError):  # `_listen` reports the death
             pickle.dump(job, self._process.stdin)
             self._process.stdin.flush()
 
@@ -87,15 +85,6 @@ class Child:
                     self._replies.put(pickle.load(pipe))
         finally:
             self._replies.put(None)
-
-
-def kill_group(process: subprocess.Popen[Any]) -> None:
-    """End a process that was started in a session of its own, and all that it started."""
-    if hasattr(os, "killpg"):
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()
 
 
 def serve(handler: Callable[..., object]) -> NoReturn:
@@ -123,8 +112,7 @@ def serve(handler: Callable[..., object]) -> NoReturn:
 
 _IDLE: defaultdict[str, list[Child]] = defaultdict(list)
 
-if hasattr(os, "register_at_fork"):  # a forked copy must not talk to its parent's children
-    os.register_at_fork(after_in_child=_IDLE.clear)
+system.after_fork(_IDLE.clear)  # A forked copy must not talk to its parent's children.
 
 
 @atexit.register

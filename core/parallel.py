@@ -1,11 +1,13 @@
 """Running tasks in this process, in worker processes, or on a cluster."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar, runtime_checkable
 
-from .errors import require_count
+from . import system
+from .errors import InputError, require_count
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -22,7 +24,10 @@ class Cluster(Protocol):
 
 Workers = int | Executor | Cluster
 
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+"""The environment of a worker process, whose libraries must not each take all the cores."""
+UNKNOWN_WIDTH = 64
+"""The tasks that an executor is taken to run at once, if it does not tell."""
 
 
 def worker_count(workers: int) -> int:
@@ -36,11 +41,11 @@ def worker_count(workers: int) -> int:
 
 
 def width_of(workers: Workers) -> int:
-    """How many tasks can run at once. An executor that does not tell gets the benefit of doubt."""
+    """Return how many tasks can run at once."""
     if isinstance(workers, Cluster):
         return max(sum(workers.nthreads().values()), 1)
     if isinstance(workers, Executor):
-        return getattr(workers, "_max_workers", 64)
+        return getattr(workers, "_max_workers", UNKNOWN_WIDTH)
     return worker_count(workers)
 
 
@@ -54,9 +59,18 @@ def executor_for(workers: Workers) -> Iterator[Executor | None]:
     elif (count := worker_count(workers)) == 1:
         yield None
     else:
+        import multiprocessing
+
         import loky
 
-        pool = loky.ProcessPoolExecutor(count, env=_ONE_THREAD)
+        if multiprocessing.current_process().daemon:
+            raise InputError(
+                "a worker of a multiprocessing.Pool may not start a pool of its own; pass "
+                "workers=1 there, or use a concurrent.futures.ProcessPoolExecutor around it"
+            )
+        pool = loky.ProcessPoolExecutor(
+            count, env=ONE_THREAD, initializer=system.end_with_parent, initargs=(os.getpid(),)
+        )
         try:
             yield pool
         finally:

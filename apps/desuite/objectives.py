@@ -6,7 +6,6 @@ function with a time-out is called.
 
 import math
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -18,8 +17,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from ...core import system
 from ...core.arrays import Floats
-from ...core.child import Child, kill_group, serve
+from ...core.child import Child, serve
 from ...core.clock import Deadline
 from ...core.errors import InputError
 from .loading import describe, load_object, names_python
@@ -92,20 +92,18 @@ class Command:
 
     def __call__(self, x: Floats) -> float:
         with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
-            process = subprocess.Popen(
+            process = system.spawn(
                 self._arguments(x),
                 stdin=subprocess.DEVNULL,
                 stdout=out,
                 stderr=err,
-                start_new_session=True,
             )
             try:
                 status = process.wait(self.timeout)
             except subprocess.TimeoutExpired as late:
                 return _late(late.timeout)
             finally:
-                if process.returncode is None:
-                    kill_group(process)
+                system.end(process)
             answer, complaint = _last_line(out), _last_line(err)
         if status:
             return Failure.because(f"exit status {status}: {complaint}".removesuffix(": "))
@@ -126,7 +124,7 @@ def objective_named(text: str, variables: Variables, timeout: float | None) -> C
         Function(text).load()
         return Function(text) if timeout is None else TimedFunction(text, timeout)
     try:
-        words = shlex.split(text)
+        words = system.split_command(text)
     except ValueError as error:
         raise InputError(f"{text}: {error}") from None
     if not words or not shutil.which(words[0]):
