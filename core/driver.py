@@ -37,6 +37,9 @@ def minimize(
     repair: Repair | None = None,
     unique: bool = False,
     equality_tolerance: float = 1e-4,
+    batch_size: int = 1,
+    noisy: bool | None = None,
+    revisit: bool = False,
 ) -> OptimizeResult:
     """Find the point inside `bounds` where `fun` is least.
 
@@ -86,6 +89,9 @@ def minimize(
         repair=repair,
         unique=unique,
         equality_tolerance=equality_tolerance,
+        batch_size=batch_size,
+        noisy=noisy,
+        revisit=revisit,
     )
     return drive(optimizer, objective, workers, checkpoint)
 

@@ -69,10 +69,14 @@ class Optimizer:
         repair: Repair | None = None,
         unique: bool = False,
         equality_tolerance: float = 1e-4,
+        batch_size: int = 1,
+        noisy: bool | None = None,
+        revisit: bool = False,
     ) -> None:
         space = Space.of(bounds, integrality)
         deadline = Deadline.of(time_limit)
         check_seed(seed)
+        require_count("batch_size", batch_size)
         require_between("equality_tolerance", equality_tolerance, 0, math.inf)
         if target is not None:
             require_between("target", target, -math.inf, math.inf)
@@ -85,6 +89,8 @@ class Optimizer:
             x0=np.empty((0, space.dimension)) if x0 is None else space.admit(x0, "x0"),
             unique=unique,
             equality_tolerance=float(equality_tolerance),
+            batch_size=int(batch_size),
+            noisy=noisy,
         )
         self._algorithm = resolve(algorithm)
         if self._algorithm.several_objectives != self._several_objectives:
@@ -92,6 +98,7 @@ class Optimizer:
             entry = "minimize" if self._several_objectives else "pareto"
             raise InputError(f"algorithm {algorithm!r} is for {kind}; use it with {entry}()")
         self._seed = None if seed is None else repr(self._run.rng.bit_generator.state)
+        self._revisit = revisit
         self._target = target
         self._callback = callback
         self._repair = repair

@@ -29,6 +29,10 @@ class Run:
     unique: bool
     """Selection refuses a trial that the population already holds."""
     equality_tolerance: float
+    batch_size: int = 1
+    """How many points the user can evaluate at once."""
+    noisy: bool | None = None
+    """Whether a point's value varies between evaluations. An algorithm may settle a None."""
     nfev: int = 0
     nit: int = 0
     stop: Stop | None = None

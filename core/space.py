@@ -26,6 +26,8 @@ class Space:
     low: Floats
     high: Floats
     integer: Mask
+    unordered: Mask
+    """The integer variables whose values are codes of options, which have no order."""
 
     @classmethod
     def of(cls, bounds: BoundsLike, integrality: ArrayLike | None = None) -> Self:
@@ -41,6 +43,7 @@ class Space:
             np.where(integer, np.nextafter(first - 0.5, first), low),
             np.where(integer, np.nextafter(last + 0.5, last), high),
             integer,
+            np.zeros_like(integer),
         )
 
     @property
