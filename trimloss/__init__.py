@@ -14,9 +14,10 @@ from .knives import knife_moves, knife_positions, sequence
 from .output.diagrams import cutting_diagram, tradeoff_plot
 from .output.export import save_plan
 from .output.plan_file import check_book, read_plan
-from .problem import Order, Problem, Rules, Stock
+from .problem import Order, Problem, Stock
 from .reading.order_book import Job, OrderBook, read_orders
 from .result import Pattern, Plan, Result
+from .rules import Rules
 from .solver.entry import plan
 from .solver.front import tradeoff
 

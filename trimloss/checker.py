@@ -9,7 +9,11 @@ from .result import Pattern, Plan
 
 
 def check(plan: Plan) -> list[str]:
-    """A line for each rule that the plan breaks; none if it can be run as it stands."""
+    """Check a plan against every order and rule of its problem.
+
+    Returns:
+        A line for each rule that the plan breaks, and none if it can be run as it stands.
+    """
     problem, patterns = plan.problem, plan.patterns
     faults = [
         f"pattern {number} {fault}"
@@ -58,7 +62,7 @@ def _machine_faults(problem: Problem, patterns: tuple[Pattern, ...]) -> Iterator
     for stock in problem.stocks:
         used = sum(each.runs for each, lot in zip(patterns, lots, strict=True) if lot is stock)
         if stock.count is not None and used > stock.count:
-            yield f"the plan cuts {used} reels of {stock.width}, and {stock.count} are in stock"
+            yield f"the plan cuts {used} reels of {stock.label}, and {stock.count} are in stock"
 
 
 def _order_faults(problem: Problem, patterns: tuple[Pattern, ...]) -> Iterator[str]:

@@ -13,8 +13,8 @@ from decimal import Decimal
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from .problem import MAX_DECIMALS
 from .result import Pattern, Plan
+from .values import MAX_DECIMALS
 
 _EFFORT = 250_000
 """Steps of search for one plan. A count and not a time, so that the result is repeatable."""

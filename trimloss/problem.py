@@ -7,13 +7,14 @@ for, an int, a string, a float (read as it prints) or a terminating fraction wil
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from decimal import Decimal, InvalidOperation
+from dataclasses import KW_ONLY, dataclass, field, replace
+from datetime import date, datetime
+from decimal import Decimal
 from fractions import Fraction
-from functools import partial
-from numbers import Integral
 
 from ..core.errors import InputError
+from .rules import Rules
+from .values import MAX_NUMBER, as_list, checked_amount, checked_count, checked_width, set_fields
 
 MAX_ORDERS = 100_000
 MAX_WIDTHS = 2_000
@@ -21,19 +22,29 @@ MAX_STOCKS = 100
 MAX_PIECES = 100_000_000
 MAX_PIECES_A_REEL = 10_000
 MAX_PATTERNS = 10_000
-MAX_NUMBER = 10**9
-MAX_DECIMALS = 6
-"""Of a width. With `MAX_NUMBER`, this keeps all widths exact as 64-bit integers."""
 
-Number = Decimal | Fraction | float | str
+Labels = tuple[tuple[str, str], ...]
+"""Pairs of a name and a text, such as ``(("Customer", "North"),)``. A mapping will do too."""
 
 
 @dataclass(frozen=True)
 class Order:
-    """`quantity` pieces of one width.
+    """A number of pieces of one width.
 
-    `least` and `most` are the pieces that the customer accepts. They take the place of the
-    rules' `underrun` and `overrun`. `place`, such as "orders.csv, row 4", opens messages.
+    Args:
+        width: The width of each piece.
+        quantity: The pieces that are ordered. With 0 and a `most`, the order is optional.
+        name: What the plan calls the order.
+        least: The fewest pieces that the customer accepts, in place of the rules' `underrun`.
+        most: The most pieces that the customer accepts, in place of the rules' `overrun`.
+        place: Where the order was read, such as "orders.csv, row 4". It opens messages.
+        due: A date, or the number of a day or week. Earlier orders are finished first.
+        priority: When stock is short, lower numbers are served first, and `None` last.
+        details: Text that goes with the order into every output, such as its customer.
+        filled: Whether earlier patterns have cut its quantity, so that any more is surplus.
+
+    Raises:
+        InputError: A value is out of range.
     """
 
     width: Decimal
@@ -42,17 +53,30 @@ class Order:
     least: int | None = None
     most: int | None = None
     place: str = field(default="", compare=False)
-    filled: bool = field(default=False, kw_only=True)
-    """Whether earlier patterns have cut its quantity, so that any further piece is surplus."""
+    _: KW_ONLY
+    due: date | int | None = None
+    priority: float | None = None
+    details: Labels = ()
+    filled: bool = False
 
     def __post_init__(self) -> None:
-        where = f"{self.place}: " if self.place else ""
-        _set(self, width=_width(f"{where}the width", self.width), name=str(self.name))
-        _set(self, quantity=_count(f"{where}the quantity", self.quantity, 0))
+        the = f"{self.place}: the" if self.place else "the"
+        set_fields(
+            self,
+            width=checked_width(f"{the} width", self.width),
+            quantity=checked_count(f"{the} quantity", self.quantity, 0),
+            name=str(self.name),
+            details=tuple(dict(self.details).items()),
+        )
         if self.least is not None:
-            _set(self, least=_count(f"{where}the least quantity", self.least, 0, self.quantity))
+            least = checked_count(f"{the} least quantity", self.least, 0, self.quantity)
+            set_fields(self, least=least)
         if self.most is not None:
-            _set(self, most=_count(f"{where}the most quantity", self.most, self.quantity))
+            set_fields(self, most=checked_count(f"{the} most quantity", self.most, self.quantity))
+        if isinstance(self.due, datetime):
+            set_fields(self, due=self.due.date())
+        elif not isinstance(self.due, date | None):
+            set_fields(self, due=checked_count(f"{the} due day, if it is no date,", self.due, 0))
 
     @property
     def optional(self) -> bool:
@@ -64,106 +88,58 @@ class Order:
         """The pieces that it takes before any is surplus."""
         return (self.most or 0) if self.optional else self.quantity
 
+    @property
+    def due_rank(self) -> float:
+        """A number that sorts orders by when they are due. It is infinite if they never are."""
+        if self.due is None or self.optional:
+            return math.inf
+        return self.due.toordinal() if isinstance(self.due, date) else self.due
+
+    @property
+    def priority_rank(self) -> float:
+        """A number that sorts orders by priority. It is infinite if they have none."""
+        return math.inf if self.priority is None else self.priority
+
 
 @dataclass(frozen=True)
 class Stock:
-    """A lot of like reels: `count` of them, or any number. See `Problem.reel_cost` for `cost`."""
+    """A lot of like reels.
+
+    Args:
+        width: The width of each reel.
+        cost: The cost of one reel. Without it, `Problem.reel_cost` goes by the width.
+        count: The number of reels. Without it there are as many as are needed.
+        name: What tells the lot from others of its width.
+        product: What a job must be, such as ``{"grade": "Kraft"}``, for the lot to serve it.
+
+    Raises:
+        InputError: A value is out of range.
+    """
 
     width: Decimal
     cost: Decimal | None = None
     count: int | None = None
     name: str = ""
-    """Tells the lot from others of its width."""
+    product: Labels = ()
 
     def __post_init__(self) -> None:
-        _set(self, width=_width("the stock width", self.width), name=str(self.name))
+        width = checked_width("the stock width", self.width)
+        product = tuple(dict(self.product).items())
+        set_fields(self, width=width, name=str(self.name), product=product)
         if self.cost is not None:
-            _set(self, cost=_amount(f"the cost of stock {self.width}", self.cost))
+            set_fields(self, cost=checked_amount(f"the cost of stock {width}", self.cost))
         if self.count is not None:
-            _set(self, count=_count(f"the count of stock {self.width}", self.count, 0))
+            set_fields(self, count=checked_count(f"the count of stock {width}", self.count, 0))
 
+    @property
+    def key(self) -> tuple[Decimal, str]:
+        """What tells the lot from all others, however many of its reels are left."""
+        return self.width, self.name
 
-@dataclass(frozen=True, kw_only=True)
-class Rules:
-    """The machine's limits and the mill's costs. `None` is no limit.
-
-    A pattern is one setup of the knives and the runs made with it. As in Ali's model, a layout
-    may be set up again after `max_runs`, and then counts and costs as another pattern.
-    """
-
-    kerf: Decimal = Decimal(0)
-    """Lost between two pieces, and not at the edges."""
-    min_trim: Decimal = Decimal(0)
-    """The least trim, both edges together. Trim is the stock less the pieces and kerfs."""
-    max_trim: Decimal | None = None
-    max_pieces: int | None = None
-    """In one pattern, fillers included."""
-    max_patterns: int | None = None
-    min_runs: int = 1
-    max_runs: int | tuple[int, ...] | None = None
-    """Of one pattern. A tuple limits the longest run, the next and so on; its last repeats."""
-    min_reels: int = 0
-    reel_cost: Decimal = Decimal(1)
-    setup_cost: Decimal | tuple[Decimal, ...] = Decimal(0)
-    """Of each pattern. A tuple prices the first, the second and so on; its last repeats."""
-    setup_step: Decimal = Decimal(0)
-    """The k-th pattern costs k - 1 of these more."""
-    surplus_cost: Decimal = Decimal(0)
-    """Of each piece beyond the ordered quantity."""
-    underrun: Decimal = Decimal(0)
-    """The fraction of its quantity that an order may fall short by: 0.05 is 5%."""
-    overrun: Decimal | None = None
-    """The fraction of its quantity that an order may be exceeded by."""
-    fillers: tuple[Decimal, ...] = ()
-    """Widths that may be cut in any number, at no cost, to use up trim."""
-    min_remnant: Decimal | None = None
-    """A leftover this wide goes back to stock. It is no waste, and `max_trim` does not limit it."""
-
-    def __post_init__(self) -> None:
-        for name, read in (
-            ("max_trim", partial(_width, zero=True)),
-            ("min_remnant", _width),
-            ("overrun", _amount),
-            ("max_pieces", partial(_count, least=1)),
-            ("max_patterns", partial(_count, least=1)),
-        ):
-            if (limit := getattr(self, name)) is not None:
-                _set(self, **{name: read(_spoken(name), limit)})
-        for name in ("kerf", "min_trim"):
-            _set(self, **{name: _width(_spoken(name), getattr(self, name), zero=True)})
-        for name in ("reel_cost", "setup_step", "surplus_cost", "underrun"):
-            _set(self, **{name: _amount(_spoken(name), getattr(self, name))})
-        costs = [_amount("the setup cost", cost) for cost in _several(self.setup_cost)] or [0]
-        _set(
-            self,
-            min_runs=_count("the min runs", self.min_runs, 1),
-            min_reels=_count("the min reels", self.min_reels, 0),
-            setup_cost=Decimal(costs[0]) if len(set(costs)) == 1 else tuple(costs),
-            fillers=tuple(sorted({_width("a filler", w) for w in _several(self.fillers)})),
-        )
-        if self.max_runs is not None:
-            runs = [_count("the max runs", most, 1) for most in _several(self.max_runs)] or [None]
-            _set(self, max_runs=runs[0] if len(set(runs)) == 1 else tuple(sorted(runs)[::-1]))  # pyright: ignore[reportArgumentType]
-        self._refuse_contradictions()
-
-    def _refuse_contradictions(self) -> None:
-        if self.underrun > 1:
-            raise InputError(f"the underrun must be at most 100%, not {self.underrun:%}")
-        if self.max_trim is not None and self.max_trim < self.min_trim:
-            raise InputError(f"the max trim {self.max_trim} is below the min trim {self.min_trim}")
-        if (longest := self.run_limit(0)) is not None and longest < self.min_runs:
-            raise InputError(f"the max runs {longest} is below the min runs {self.min_runs}")
-
-    def run_limit(self, rank: int) -> int | None:
-        """The most runs of the pattern at `rank`, counted from 0 and from the longest run."""
-        limits = self.max_runs
-        return limits[min(rank, len(limits) - 1)] if isinstance(limits, tuple) else limits
-
-    def cost_of_setups(self, patterns: int) -> Fraction:
-        """What that many patterns cost together."""
-        *first, rest = map(Fraction, _several(self.setup_cost))
-        steps = Fraction(self.setup_step) * math.comb(patterns, 2)
-        return sum(first[:patterns]) + rest * max(patterns - len(first), 0) + steps
+    @property
+    def label(self) -> str:
+        """The lot as a message names it, such as "2500 (shed)"."""
+        return f"{self.width} ({self.name})" if self.name else str(self.width)
 
 
 @dataclass(frozen=True)
@@ -171,15 +147,25 @@ class Problem:
     """Orders that may share a reel, the stock to cut them from, and the rules.
 
     >>> problem = Problem([Order(330, 8), Order("24.75", 16)], [Stock(2200)], Rules(kerf=3))
+
+    Args:
+        orders: At least one of them must have a quantity.
+        stocks: Lots, or just their widths. Lots of one width are numbered unless they have names.
+        rules: The machine's limits and the mill's costs.
+        full_width: The width that costs the rules' `reel_cost`. By default it is the widest.
+
+    Raises:
+        InputError: There is nothing to cut, a piece fits no stock, or a stated limit is passed.
     """
 
     orders: tuple[Order, ...]
     stocks: tuple[Stock, ...]
     rules: Rules = field(default_factory=Rules)
+    full_width: Decimal | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        stocks = [s if isinstance(s, Stock) else Stock(s) for s in _several(self.stocks)]
-        _set(self, orders=tuple(self.orders), stocks=named_lots(stocks))
+        stocks = [s if isinstance(s, Stock) else Stock(s) for s in as_list(self.stocks)]
+        set_fields(self, orders=tuple(self.orders), stocks=named_lots(stocks))
         if not any(order.quantity or order.filled for order in self.orders):
             raise InputError("there is nothing to cut: no order has a quantity")
         if not stocks:
@@ -199,7 +185,7 @@ class Problem:
         for what, count, limit in (
             ("orders", len(self.orders), MAX_ORDERS),
             ("different widths", len(widths), MAX_WIDTHS),
-            ("stock widths", len(self.stocks), MAX_STOCKS),
+            ("lots of stock", len(self.stocks), MAX_STOCKS),
             ("pieces", sum(order.quantity for order in self.orders), MAX_PIECES),
             (
                 f"pieces of {min(widths)} across one reel (are all widths in one unit?)",
@@ -225,11 +211,11 @@ class Problem:
         return math.floor(order.quantity * (1 + self.rules.overrun))
 
     def reel_cost(self, stock: Stock) -> Fraction:
-        """The stock's own cost, or else the rules' for the widest stock and less by width."""
+        """The stock's own cost, or else the rules' for the full width and less by width."""
         if stock.cost is not None:
             return Fraction(stock.cost)
-        widest = max(each.width for each in self.stocks)
-        return Fraction(self.rules.reel_cost) * Fraction(stock.width) / Fraction(widest)
+        full = self.full_width or max(each.width for each in self.stocks)
+        return Fraction(self.rules.reel_cost) * Fraction(stock.width) / Fraction(full)
 
     def lot(self, width: Decimal, name: str = "") -> Stock | None:
         """The lot of that width and name. The only lot of its width need not be named."""
@@ -247,58 +233,10 @@ def named_lots(stocks: Iterable[Stock]) -> tuple[Stock, ...]:
     """The lots, with their numbers added to the names that do not tell those of a width apart."""
     stocks = tuple(stocks)
     widths = Counter(stock.width for stock in stocks)
-    names = Counter((stock.width, stock.name) for stock in stocks)
+    keys = Counter(stock.key for stock in stocks)
     return tuple(
         stock
-        if widths[stock.width] == 1 or (stock.name and names[stock.width, stock.name] == 1)
+        if widths[stock.width] == 1 or (stock.name and keys[stock.key] == 1)
         else replace(stock, name=f"{stock.name or 'lot'} #{number}")
         for number, stock in enumerate(stocks, 1)
     )
-
-
-def exact(name: str, value: Number) -> Decimal:
-    """`value` as a decimal with no exponent and no trailing zeros."""
-    try:
-        if isinstance(value, Fraction):
-            number = Decimal(value.numerator) / value.denominator
-        else:
-            number = Decimal(str(value))
-    except InvalidOperation:
-        raise InputError(f"{name} must be a number, not {value!r}") from None
-    if not number.is_finite() or abs(number) > MAX_NUMBER or (number and number.adjusted() < -30):
-        raise InputError(f"{name} must be a number from 0 to {MAX_NUMBER:,}, not {value}")
-    return Decimal(f"{number.normalize():f}")
-
-
-def _amount(name: str, value: Number) -> Decimal:
-    if (number := exact(name, value)) < 0:
-        raise InputError(f"{name} must not be negative, and is {number}")
-    return number
-
-
-def _width(name: str, value: Number, *, zero: bool = False) -> Decimal:
-    number = _amount(name, value)
-    if not (number or zero):
-        raise InputError(f"{name} must be above 0")
-    if number != round(number, MAX_DECIMALS):
-        raise InputError(f"{name} must have at most {MAX_DECIMALS} decimals, not {number:f}")
-    return number
-
-
-def _count(name: str, value: object, least: int, most: int = MAX_NUMBER) -> int:
-    if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) <= most):
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value}")
-    return int(value)
-
-
-def _several(value: object) -> list:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
-def _spoken(name: str) -> str:
-    return f"the {name.replace('_', ' ')}"
-
-
-def _set(frozen: object, **fields: object) -> None:
-    for name, value in fields.items():
-        object.__setattr__(frozen, name, value)

@@ -1,6 +1,7 @@
 """A cutting plan, what it gives each order, and what is known of its quality."""
 
 from collections import Counter, defaultdict, deque
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -8,20 +9,30 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
-from .problem import Order, Problem, Stock, exact
+from .problem import Order, Problem, Stock
+from .values import exact
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 @dataclass(frozen=True)
 class Pattern:
-    """`runs` reels, each cut into `cuts`: a width for each piece, from one edge to the other."""
+    """One setting of the knives, and the reels that are cut with it.
+
+    Args:
+        stock_width: The width of the reels.
+        runs: The number of reels.
+        cuts: A width for each piece, from the near edge to the far one.
+        lot: The name of the reels' lot. It is needed where several lots have that width.
+
+    Raises:
+        InputError: A width is not a number.
+    """
 
     stock_width: Decimal
     runs: int
     cuts: tuple[Decimal, ...]
     lot: str = ""
-    """The name of the lot that the reels come from. It is needed where a width has several."""
 
     def __post_init__(self) -> None:
         widths = {cut: exact("a cut", cut) for cut in set(self.cuts)}
@@ -38,7 +49,14 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """Patterns in running order. Any order of patterns or of cuts has the same cost."""
+    """Patterns in running order. Any order of patterns or of cuts has the same cost.
+
+    Making a plan does not check it, so pass one that was changed by hand to `check` first.
+
+    Args:
+        problem: The orders, the stock and the rules that the plan is for.
+        patterns: What is cut.
+    """
 
     problem: Problem
     patterns: tuple[Pattern, ...]
@@ -52,7 +70,7 @@ class Plan:
 
     @cached_property
     def cost(self) -> Fraction:
-        """Of reels, setups and surplus."""
+        """The cost of the reels, the setups and the surplus."""
         problem, rules = self.problem, self.problem.rules
         return (
             sum(problem.reel_cost(stock) * reels for stock, reels in self.stock_used.items())
@@ -107,18 +125,21 @@ class Plan:
     def produced(self) -> tuple[int, ...]:
         """The pieces that go to each order.
 
-        Orders of one width are served in turn: first the least that each accepts, then its
-        quantity, then the optional orders, then the most. At a filler's width, what exceeds the
-        quantities and the optional orders is filler.
+        Orders of one width are served by priority and due date: first the least that each accepts,
+        then its quantity, then the optional orders, then the most. At a filler's width, what
+        exceeds the quantities and the optional orders is filler.
         """
         problem, left = self.problem, self.pieces.copy()
         produced = [0] * len(problem.orders)
+        turns = sorted(
+            enumerate(problem.orders), key=lambda pair: (pair[1].priority_rank, pair[1].due_rank)
+        )
 
         def most(order: Order) -> int | None:
             return order.wanted if order.width in problem.rules.fillers else problem.most(order)
 
         for level in (problem.least, attrgetter("quantity"), attrgetter("wanted"), most):
-            for index, order in enumerate(problem.orders):
+            for index, order in turns:
                 wanted, given = level(order), left[order.width]
                 if wanted is not None:
                     given = min(given, wanted - produced[index])
@@ -134,11 +155,25 @@ class Plan:
 
     @cached_property
     def allocation(self) -> tuple[tuple[tuple[Share, ...], ...], ...]:
-        """For each pattern and each of its cuts, the orders that the `runs` pieces go to."""
+        """For each pattern and each of its cuts, the orders that the `runs` pieces go to, in turn.
+
+        A place on the reel stays with one order for as long as it can. With due dates, the order
+        that is due first takes all the places of its width, and surplus comes last.
+        """
+        orders = list(zip(self.problem.orders, self.produced, self.surplus, strict=True))
+        dated = any(order.due is not None for order in self.problem.orders)
+        if dated:
+            orders.sort(key=lambda each: each[0].due_rank)
+            shares = [Share(order, made - spare) for order, made, spare in orders]
+            shares += [Share(order, spare) for order, _, spare in orders]
+        else:
+            shares = [Share(order, made) for order, made, _ in orders]
         waiting: defaultdict[Decimal, deque[Share]] = defaultdict(deque)
-        for order, produced in zip(self.problem.orders, self.produced, strict=True):
-            if produced:
-                waiting[order.width].append(Share(order, produced))
+        for share in shares:
+            if share.order and share.pieces:
+                waiting[share.order.width].append(share)
+        if dated:
+            return tuple(_reel_by_reel(waiting, pattern) for pattern in self.patterns)
         return tuple(
             tuple(_take(waiting[width], pattern.runs) for width in pattern.cuts)
             for pattern in self.patterns
@@ -147,15 +182,24 @@ class Plan:
 
 @dataclass(frozen=True)
 class Result:
-    """The best plan found, if any, and a cost that no plan can be below."""
+    """The best plan that was found, if any, and what is known of its quality.
+
+    Args:
+        status: "optimal" only with a proof, or else "feasible". With no plan it is "infeasible"
+            if that is proved, or else "unknown".
+        method: What found the plan: "de", "exact", or "de+exact" for a MILP over DE's patterns.
+        plan: The plan, which has passed `check`.
+        bound: A cost that no plan can be below.
+        reason: Why there is no plan.
+        evaluations: The vectors that DE decoded.
+        seconds: The time that the search took.
+    """
 
     status: Status
     method: str
-    """What found the plan: "de", "exact", or "de+exact" for a MILP over DE's patterns."""
     plan: Plan | None = None
     bound: float | None = None
     reason: str = ""
-    """Why there is no plan."""
     evaluations: int = 0
     seconds: float = 0.0
 
@@ -210,6 +254,8 @@ def _described(plan: Plan) -> dict[str, Any]:
                 "runs": pattern.runs,
                 "cuts": [plain(width) for width in pattern.cuts],
                 "trim": plain(plan.trim(pattern)),
+                "lot": pattern.lot or None,
+                "remnant": plain(plan.remnant(pattern)),
             }
             for pattern in plan.patterns
         ],
@@ -220,6 +266,7 @@ def _described(plan: Plan) -> dict[str, Any]:
                 "ordered": order.quantity,
                 "produced": produced,
                 "surplus": surplus,
+                "optional": order.optional,
             }
             for order, produced, surplus in orders
         ],
@@ -235,3 +282,21 @@ def _take(waiting: deque[Share], pieces: int) -> tuple[Share, ...]:
             waiting.appendleft(Share(order, wanted - pieces))
         pieces -= wanted
     return tuple(shares)
+
+
+def _reel_by_reel(
+    waiting: Mapping[Decimal, deque[Share]], pattern: Pattern
+) -> tuple[tuple[Share, ...], ...]:
+    """Deal the pieces of each width out like cards, across one reel and then the next."""
+    places: dict[Decimal, deque[list[Share]]] = {}
+    for width, across in Counter(pattern.cuts).items():
+        places[width], dealt = deque([] for _ in range(across)), 0
+        for order, pieces in _take(waiting[width], across * pattern.runs):
+            for place, shares in enumerate(places[width]):
+                own = len(range((place - dealt) % across, pieces, across))
+                if shares and shares[-1].order is order:
+                    own += shares.pop().pieces
+                if own:
+                    shares.append(Share(order, own))
+            dealt += pieces
+    return tuple(tuple(places[width].popleft()) for width in pattern.cuts)

@@ -20,8 +20,9 @@ from typing import Self
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Mask
-from ..problem import MAX_DECIMALS, MAX_PATTERNS, Problem
+from ..problem import MAX_PATTERNS, Problem
 from ..result import Pattern, Plan
+from ..values import MAX_DECIMALS
 from .layouts import Reel
 
 UNLIMITED = 2**46

@@ -16,16 +16,62 @@ def trimmed(instance: Instance, cutting: Cutting) -> Cutting:
             return cutting
 
 
-def finished(instance: Instance, cutting: Cutting) -> Cutting:
-    """With trim put to use: first for orders that are short of their quantity, then as filler."""
+def finished(instance: Instance, cutting: Cutting, *, split: bool = False) -> Cutting:
+    """With trim put to use: for orders short of their quantity, for optional ones, then as filler.
+
+    With `split`, and where setups are free, some runs of a pattern may become a pattern of their
+    own, to leave out a piece that nobody ordered or to take in an optional one.
+    """
+    firm = instance.quantity - instance.optional
     with_filler = np.where(instance.filler, instance.most, instance.quantity)
+    optional = bool(instance.optional.any())
+    if optional:
+        cutting = _without_surplus(instance, cutting, firm)
     while True:
         before = cutting.counts
-        cutting = _topped_up(instance, cutting, instance.quantity)
-        cutting = _topped_up(instance, cutting, with_filler)
-        cutting = _joined(instance, _without_surplus(instance, cutting, with_filler))
+        cutting = _without_surplus(instance, cutting, with_filler)
+        if split:
+            cutting = _split(instance, cutting, cutting.produced - with_filler, -1)
+        for wanted in (firm, instance.quantity) if optional else (firm,):
+            cutting = _topped_up(instance, cutting, wanted)
+            if split and optional:
+                cutting = _split(instance, cutting, wanted - cutting.produced, +1)
+        cutting = _joined(instance, _topped_up(instance, cutting, with_filler))
         if np.array_equal(before, cutting.counts):
             return cutting
+
+
+def _split(instance: Instance, cutting: Cutting, pieces: Ints, change: int) -> Cutting:
+    """Change some runs of patterns by one piece each, for up to `pieces` of each item."""
+    pieces, fewest = np.maximum(pieces, 0), instance.min_runs
+    stocks, layouts, runs = cutting.stock.tolist(), list(cutting.counts), cutting.runs.tolist()
+    for row, layout in enumerate(layouts):  # The list grows, so new patterns have their turn too.
+        if not pieces.any():
+            break
+        used = layout @ instance.size + change * instance.size
+        fits = (max(instance.floor[stocks[row]], 1) <= used) & (used <= instance.room[stocks[row]])
+        fits &= (layout + change >= 0) & (layout.sum() + change <= instance.max_pieces)
+        for item in np.flatnonzero(fits & (pieces > 0)).tolist():
+            moved = min(int(pieces[item]), runs[row] - fewest)
+            after = [*runs[:row], runs[row] - moved, *runs[row + 1 :], moved]
+            if moved >= fewest and _is_free(instance, after):
+                runs = after
+                pieces[item] -= moved
+                stocks.append(stocks[row])
+                layouts.append(layout + change * (np.arange(len(layout)) == item))
+    if len(runs) == len(cutting):
+        return cutting
+    return Cutting(np.array(stocks), np.array(layouts), np.array(runs))
+
+
+def _is_free(instance: Instance, runs: list[int]) -> bool:
+    """Whether these runs are allowed, and their last setup costs nothing."""
+    count = len(runs)
+    return bool(
+        count <= instance.max_patterns
+        and instance.setups[count] == instance.setups[count - 1]
+        and np.all(np.sort(runs)[::-1] <= instance.run_limits[:count])
+    )
 
 
 def _without_surplus(instance: Instance, cutting: Cutting, wanted: Ints) -> Cutting:

@@ -43,7 +43,7 @@ class Machine:
             name: getattr(self, name) for name in ("name", "unit", "grammage", "roll_length")
         }
         settings = {name: value for name, value in settings.items() if value}
-        settings["stock"] = [vars(stock) | {"name": None} for stock in self.stocks]
+        settings["stock"] = [vars(stock) | {"name": None, "product": None} for stock in self.stocks]
         for name in _RULES:
             if (value := getattr(self.rules, name)) != getattr(usual, name):
                 settings[name] = f"{value:%}" if name in ("underrun", "overrun") else value

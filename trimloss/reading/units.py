@@ -6,7 +6,7 @@ from fractions import Fraction
 from ...core.errors import InputError
 from ...datasets.tables.cells import parse_measure, quoted
 from ...datasets.tables.table import Measure
-from ..problem import MAX_DECIMALS, exact
+from ..values import MAX_DECIMALS, exact
 
 MILLIMETRES = {
     "mm": Fraction(1),

@@ -1,0 +1,185 @@
+"""The machine's limits and the mill's costs.
+
+Each field of `Rules` is the one definition of its rule. The option, the key of the machine file,
+the checking of the value, the help and the wording of messages all follow from it.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal
+
+from ..core.errors import InputError
+from .values import as_list, checked_amount, checked_count, checked_width, set_fields
+
+Kind = Literal["width", "count", "cost", "share"]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How one rule is given, checked and spoken of."""
+
+    kind: Kind
+    default: Any
+    help: str
+    positive: bool = False
+    """Whether 0 is refused."""
+    is_limit: bool = False
+    """Whether it can rule plans out, and so may be to blame when there is none."""
+    several: Callable[[list[Any]], Any] | None = None
+    """For a rule that takes a list, what is kept of the checked values."""
+    each: str = ""
+    """The name of one value, for a rule whose option is repeated to give several."""
+    name: str = ""
+
+    @property
+    def words(self) -> str:
+        return self.name.replace("_", " ")
+
+    def checked(self, value: Any) -> Any:
+        """The value as `Rules` holds it. One that is out of range raises `InputError`."""
+        if value is None and self.default is None:
+            return None
+        if self.several is None:
+            return self._checked_one(value)
+        values = [self._checked_one(each) for each in as_list(value)]
+        return self.several(values) if values else self.default
+
+    def shown(self, value: Any) -> str:
+        """The value as a planner would write it."""
+        if isinstance(value, tuple):
+            return f"[{', '.join(map(self.shown, value))}]"
+        return f"{value:%}" if self.kind == "share" else str(value)
+
+    def phrase(self, value: Any) -> str:
+        """The rule as a message names it, such as "the max trim of 100"."""
+        return f"the {self.words} of {self.shown(value)}"
+
+    def _checked_one(self, value: Any) -> Any:
+        name = f"a {self.each}" if self.each else f"the {self.words}"
+        if self.kind == "width":
+            return checked_width(name, value, zero=not self.positive)
+        if self.kind == "count":
+            return checked_count(name, value, int(self.positive))
+        return checked_amount(name, value)
+
+
+def _rule(kind: Kind, default: Any, help: str, **more: Any) -> Any:
+    return field(default=default, metadata={"rule": Rule(kind, default, help, **more)})
+
+
+def _in_turn(values: list[Any]) -> Any:
+    return values[0] if len(set(values)) == 1 else tuple(values)
+
+
+def _longest_first(values: list[int]) -> Any:
+    return _in_turn(sorted(values, reverse=True))
+
+
+def _distinct(values: list[Decimal]) -> tuple[Decimal, ...]:
+    return tuple(sorted(set(values)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """The machine's limits and the mill's costs. `None` is no limit.
+
+    A pattern is one setup of the knives and the runs made with it. As in Ali's model, a layout
+    may be set up again after `max_runs`, and then counts and costs as another pattern.
+
+    Every argument is a keyword, and `RULES[name].help` explains it. A share is a fraction, so 0.05
+    is 5%. A tuple of `max_runs` limits the longest run, the next and so on, and a tuple of
+    `setup_cost` prices the first pattern, the second and so on; the last value of each repeats.
+
+    Raises:
+        InputError: A value is out of range, or two rules contradict each other.
+    """
+
+    kerf: Decimal = _rule(
+        "width", Decimal(0), "The width lost between two pieces, and not at the edges."
+    )
+    min_trim: Decimal = _rule(
+        "width", Decimal(0), "The least trim of a pattern, both edges together.", is_limit=True
+    )
+    max_trim: Decimal | None = _rule("width", None, "The largest trim of a pattern.", is_limit=True)
+    min_remnant: Decimal | None = _rule(
+        "width",
+        None,
+        "A leftover this wide goes back to stock. It is no waste, and may exceed the max trim.",
+        positive=True,
+    )
+    max_pieces: int | None = _rule(
+        "count",
+        None,
+        "The most pieces in a pattern, fillers included.",
+        positive=True,
+        is_limit=True,
+    )
+    max_patterns: int | None = _rule(
+        "count", None, "The most patterns in a job.", positive=True, is_limit=True
+    )
+    min_runs: int = _rule("count", 1, "The fewest runs of a pattern.", positive=True, is_limit=True)
+    max_runs: int | tuple[int, ...] | None = _rule(
+        "count",
+        None,
+        "The most runs of a pattern.",
+        positive=True,
+        is_limit=True,
+        several=_longest_first,
+    )
+    min_reels: int = _rule("count", 0, "The fewest reels in a job.", is_limit=True)
+    underrun: Decimal = _rule("share", Decimal(0), "How far an order may fall short.")
+    overrun: Decimal | None = _rule("share", None, "How far an order may be exceeded.")
+    fillers: tuple[Decimal, ...] = _rule(
+        "width",
+        (),
+        "A width that may be cut in any number, at no cost, to use up trim.",
+        positive=True,
+        several=_distinct,
+        each="filler",
+    )
+    reel_cost: Decimal = _rule(
+        "cost", Decimal(1), "The cost of a reel of the widest stock. Narrower ones cost less."
+    )
+    setup_cost: Decimal | tuple[Decimal, ...] = _rule(
+        "cost", Decimal(0), "The cost of each pattern.", several=_in_turn
+    )
+    setup_step: Decimal = _rule(
+        "cost", Decimal(0), "How much more each pattern of a job costs than the one before."
+    )
+    surplus_cost: Decimal = _rule(
+        "cost", Decimal(0), "The cost of each piece beyond the ordered quantity."
+    )
+
+    def __post_init__(self) -> None:
+        set_fields(self, **{name: RULES[name].checked(getattr(self, name)) for name in RULES})
+        if self.underrun > 1:
+            raise InputError(f"the underrun must be at most 100%, not {self.underrun:%}")
+        if self.max_trim is not None and self.max_trim < self.min_trim:
+            raise InputError(f"the max trim {self.max_trim} is below the min trim {self.min_trim}")
+        if (longest := self.run_limit(0)) is not None and longest < self.min_runs:
+            raise InputError(f"the max runs {longest} is below the min runs {self.min_runs}")
+
+    @property
+    def in_force(self) -> dict[Rule, Any]:
+        """The rules that differ from their defaults, with their values."""
+        values = {rule: getattr(self, name) for name, rule in RULES.items()}
+        return {rule: value for rule, value in values.items() if value != rule.default}
+
+    def run_limit(self, rank: int) -> int | None:
+        """The most runs of the pattern at `rank`, counted from 0 and from the longest run."""
+        limits = self.max_runs
+        return limits[min(rank, len(limits) - 1)] if isinstance(limits, tuple) else limits
+
+    def cost_of_setups(self, patterns: int) -> Fraction:
+        """What that many patterns cost together."""
+        *first, rest = map(Fraction, as_list(self.setup_cost))
+        steps = Fraction(self.setup_step) * math.comb(patterns, 2)
+        return sum(first[:patterns]) + rest * max(patterns - len(first), 0) + steps
+
+
+RULES: dict[str, Rule] = {
+    each.name: replace(each.metadata["rule"], name=each.name) for each in fields(Rules)
+}
