@@ -1,14 +1,15 @@
-"""JADE, and the ensembles SaDE, CoDE, EPSDE and EDE."""
+"""jDE, JADE, and the ensembles SaDE, CoDE, EPSDE and EDE."""
 
 import numpy as np
 import pytest
 from scipy.stats import cauchy
 
-from desuite.core import EDE, EPSDE, JADE, CoDE, SaDE
+from desuite.core import EDE, EPSDE, JADE, JDE, CoDE, SaDE
 from desuite.core.algorithm import State
 from desuite.core.algorithms.jade import JADEState
 from desuite.core.algorithms.sade import SaDEState
 from desuite.core.operators import pbest
+from desuite.core.operators.control import SelfAdaptation
 from desuite.core.operators.ensemble import ROTATION_INVARIANT, breed_from_pool, deal
 
 
@@ -53,6 +54,52 @@ def test_jade_learns_from_strict_winners_only(run_in, points, answer, monkeypatc
     assert state.mean_rate == pytest.approx(0.9 * 0.5 + 0.1 * 0.8)
 
 
+def test_jade_draws_around_its_means_and_heads_for_its_elite(run_in, points, monkeypatch):
+    monkeypatch.setattr("desuite.core.algorithms.jade.breed_to_pbest", lambda *given: given[2:])
+    state = JADEState(points(range(400), range(400)), np.ones((3, 1)), 0.8, 0.3)
+    archive, elite, scale, rate = next(JADE(population_size=400).step(run_in(1), state))
+    assert (len(archive), elite) == (3, 20)
+    assert (np.median(scale), rate.mean(), rate.std()) == pytest.approx((0.8, 0.3, 0.1), abs=0.03)
+
+
+def test_self_adaptation_renews_each_setting_apart_and_in_its_range(rng):
+    proposal = SelfAdaptation.start(20_000, 2, 2).propose(rng, 0.1)
+    scale, rate = proposal.scale, proposal.crossover_rate
+    assert ((scale < 2).mean(), (rate < 2).mean()) == pytest.approx((0.1, 0.1), abs=0.01)
+    assert ((scale < 2) & (rate < 2)).mean() == pytest.approx(0.01, abs=0.005)
+    assert np.quantile(scale[scale < 2], [0, 1]) == pytest.approx([0.1, 1], abs=0.01)
+    assert np.quantile(rate[rate < 2], [0, 1]) == pytest.approx([0, 1], abs=0.01)
+
+
+def test_jde_breeds_with_new_settings_and_only_winners_keep_them(run_in, answer):
+    run, jde = run_in(50), JDE(renewal=1)
+    state, _ = answer(jde.start(run), lambda x: np.ones(100))
+    parents = state.population.x.copy()
+    _, (trials,) = answer(jde.step(run, state), lambda x: [0] * 50 + [2] * 50)
+    scale, rate = state.settings.scale, state.settings.crossover_rate
+    assert (set(scale[50:]), set(rate[50:]), len(set(scale[:50]))) == ({0.5}, {0.9}, 50)
+    assert np.corrcoef((trials != parents).mean(axis=1)[:50], rate[:50])[0, 1] > 0.9
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "scales", "rates"),
+    [(JDE(renewal=1), 100, 100), (EDE(), 5, 5), (EPSDE(population_size=200), 6, 9), (CoDE(), 2, 3)],
+    ids=["jde", "ede", "epsde", "code"],
+)
+def test_trials_are_bred_with_the_variety_of_settings(
+    algorithm, scales, rates, run_in, answer, monkeypatch
+):
+    def settings(*given, **_):
+        return [each for each in given if isinstance(each, np.ndarray) and each.dtype == float]
+
+    breeding = "breed" if isinstance(algorithm, JDE) else "breed_from_pool"
+    monkeypatch.setattr(f"{algorithm.__module__}.{breeding}", settings)
+    run = run_in(1)
+    state, _ = answer(algorithm.start(run), lambda x: x[:, 0])
+    scale, rate = next(algorithm.step(run, state))
+    assert len(set(scale)) >= scales and len(set(rate)) >= rates
+
+
 def test_each_trial_follows_its_own_strategy(run_in, points):
     # With F = 0, best/1 gives the best, and current-to-rand a point on the way to another member.
     members, choice = points(10 * np.eye(4), [1, 2, 3, 0]), np.array([0, 1, 0, 1, 1])
@@ -92,6 +139,20 @@ def test_sade_waits_for_a_full_learning_period(run_in, answer):
         answer(sade.step(run, state), lambda x: x[:, 0])
         learnt.append(len(set(state.weights)) > 1)
     assert learnt == [False, False, False, True]
+
+
+def test_sade_breeds_by_what_it_learnt_and_records_the_outcome(run_in, answer):
+    run, sade = run_in(2), SaDE()
+    state, _ = answer(sade.start(run), lambda x: np.ones(50))
+    state.weights[:], state.rate_centres[:] = [4, 0, 1, 0], [0.2, 0.5, 0.8, 0.5]
+    for _ in range(2):
+        answer(sade.step(run, state), lambda x: [0] * 20 + [2] * 30)
+    choice, rate = state.choices[1], state.rates[1]
+    assert np.bincount(choice).tolist() == [40, 0, 10]
+    assert (rate[choice == 0].mean(), rate[choice == 2].mean()) == pytest.approx(
+        (0.2, 0.8), abs=0.1
+    )
+    assert state.wins[1].tolist() == [True] * 20 + [False] * 30
 
 
 def test_code_keeps_the_best_of_a_members_three_trials(run_in, points, answer):

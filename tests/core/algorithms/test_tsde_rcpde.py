@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from desuite.core import RCPDE, TSDE, InputError, minimize
-from desuite.core.algorithms.rcpde import SETTING_POOL, STRATEGY_POOL, RCPDEState
+from desuite.core.algorithms.rcpde import SETTINGS, STRATEGIES, RCPDEState
 from desuite.core.algorithms.tsde import tournament_mutants
 from desuite.core.clock import Deadline
 from desuite.core.population import scored
@@ -52,7 +52,7 @@ def test_a_tournament_prefers_the_feasible():
 def first_trials(name, setting, size=40, dimension=200):
     """RCPDE's trials when all members are unit vectors and use one strategy and setting."""
     population = evaluated(np.eye(size, dimension), range(size))
-    state = RCPDEState(population, np.full(size, STRATEGY_POOL.index(name)), np.full(size, setting))
+    state = RCPDEState(population, np.full(size, STRATEGIES.index(name)), np.full(size, setting))
     return next(RCPDE().step(new_run(dimension), state))
 
 
@@ -76,7 +76,7 @@ def test_rcpde_rand_to_best_repeats_its_base():
 @pytest.mark.parametrize("setting", range(4))
 def test_rcpde_crosses_at_each_members_rate(name, setting):
     x = np.random.default_rng(1).normal(size=(40, 200))
-    strategies, settings = np.full(40, STRATEGY_POOL.index(name)), np.full(40, setting)
+    strategies, settings = np.full(40, STRATEGIES.index(name)), np.full(40, setting)
     trials = next(
         RCPDE().step(new_run(200), RCPDEState(evaluated(x, x[:, 0]), strategies, settings))
     )
@@ -93,8 +93,8 @@ def test_rcpde_redraws_for_losers_only():
         step.send(evaluated(trials, [0, 1] * (size // 2)))  # a tie wins
     assert set(state.strategy[::2]) == {4}
     assert set(state.setting[::2]) == {2}
-    assert set(state.strategy[1::2]) == set(range(len(STRATEGY_POOL)))
-    assert set(state.setting[1::2]) == set(range(len(SETTING_POOL)))
+    assert set(state.strategy[1::2]) == set(range(len(STRATEGIES)))
+    assert set(state.setting[1::2]) == set(range(len(SETTINGS)))
     np.testing.assert_array_equal(state.population.x[::2], trials[::2])
     np.testing.assert_array_equal(state.population.x[1::2], x[1::2])
 
