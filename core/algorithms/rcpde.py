@@ -18,17 +18,17 @@ from .tsde import tournament_mutants
 
 # Section 6.2.1. Its "rand to best/1" is V10, as in eq. 5.3: V9, which bears that name in table 4.2,
 # is slower than table 6.1 allows in 30 dimensions.
-STRATEGY_POOL = ("rand/1", "rand/2", "current-to-rand/1", "rand-repeated-to-best/1", "tsde")
-SETTING_POOL = np.array([(1.0, 0.1), (0.8, 0.2), (0.7, 0.5), (0.5, 0.9)])
+STRATEGIES = ("rand/1", "rand/2", "current-to-rand/1", "rand-repeated-to-best/1", "tsde")
+SETTINGS = np.array([(1.0, 0.1), (0.8, 0.2), (0.7, 0.5), (0.5, 0.9)])
 """Pairs of a scale and a crossover rate (section 6.2.2)."""
 
 
 @dataclass
 class RCPDEState(State):
     strategy: Ints
-    """Each member's place in `STRATEGY_POOL`."""
+    """Each member's place in `STRATEGIES`."""
     setting: Ints
-    """Each member's place in `SETTING_POOL`."""
+    """Each member's place in `SETTINGS`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +53,7 @@ class RCPDE(Algorithm[RCPDEState]):
 
     def step(self, run: Run, state: RCPDEState) -> Search[None]:
         trials = np.empty_like(state.population.x)
-        for place, name in enumerate(STRATEGY_POOL):
+        for place, name in enumerate(STRATEGIES):
             targets = np.flatnonzero(state.strategy == place)
             trials[targets] = self._breed(run, state.population, name, targets, state.setting)
         lost = ~select(run, state.population, (yield trials))
@@ -62,7 +62,7 @@ class RCPDE(Algorithm[RCPDEState]):
     def _breed(
         self, run: Run, population: Population, name: str, targets: Ints, setting: Ints
     ) -> Floats:
-        scale, rate = SETTING_POOL[setting[targets]].T.copy()
+        scale, rate = SETTINGS[setting[targets]].T.copy()
         if name == "tsde":
             mutants = tournament_mutants(run, population, targets, scale)
             return cross(run, mutants, population.x, targets, rate, self.bound_repair)
@@ -76,4 +76,4 @@ class RCPDE(Algorithm[RCPDEState]):
 
 def _draw_from_pools(run: Run, count: int) -> tuple[Ints, Ints]:
     draw = run.rng.integers
-    return draw(len(STRATEGY_POOL), size=count), draw(len(SETTING_POOL), size=count)
+    return draw(len(STRATEGIES), size=count), draw(len(SETTINGS), size=count)

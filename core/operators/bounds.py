@@ -20,7 +20,7 @@ def repair_code(name: BoundRepair) -> int:
 
 @kernel
 def repair_bounds(
-    trials: Floats, pool: Floats, targets: Ints, low: Floats, high: Floats, rule: int, key: int
+    trials: Floats, parents: Floats, targets: Ints, low: Floats, high: Floats, rule: int, key: int
 ) -> None:
     """Repair in place. "midpoint" goes half way from the target's value to the crossed bound."""
     width = trials.shape[1]
@@ -40,7 +40,7 @@ def repair_bounds(
             elif rule == REFLECT:
                 value = 2 * crossed - value
             elif rule == MIDPOINT:
-                value = 0.5 * (crossed + pool[targets[t], j])
+                value = 0.5 * (crossed + parents[targets[t], j])
             if not low[j] <= value <= high[j]:  # resampling, a reflection too far, or NaN
                 value = min(low[j] + uniform(key, t * width + j) * (high[j] - low[j]), high[j])
             trials[t, j] = value

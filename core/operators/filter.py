@@ -26,6 +26,6 @@ def breed_from_filter(
     """A trial for each target row of `x`, from a random base and a random difference (eq. 6.2)."""
     picks = pick_others(run, len(x), targets, 2)
     base = len(x) + np.arange(len(targets))
-    pool = np.concatenate([x, bases[run.rng.integers(len(bases), size=len(targets))]])
-    mutants = mutate(pool, np.column_stack([base, base, picks]), scale)
+    parents = np.concatenate([x, bases[run.rng.integers(len(bases), size=len(targets))]])
+    mutants = mutate(parents, np.column_stack([base, base, picks]), scale)
     return cross(run, mutants, x, targets, crossover_rate)

@@ -8,7 +8,7 @@ from ..jit import kernel
 from ..population import best_row, precedes
 from ..run import Run
 from .strategies import BEST, BETTER, CURRENT
-from .streams import below
+from .streams import random_index
 
 
 def pick_others(run: Run, size: int, targets: Ints, count: int) -> Ints:
@@ -22,11 +22,12 @@ def pick_others(run: Run, size: int, targets: Ints, count: int) -> Ints:
 
 @kernel
 def _pick_others(picks: Ints, size: int, targets: Ints, key: int) -> None:
+    """Draw by rejection: a pick that is not fresh is overwritten by the next one."""
     position = 0
     for t in range(len(targets)):
         filled = 0
         while filled < picks.shape[1]:
-            pick = below(key, position, size)
+            pick = random_index(key, position, size)
             position += 1
             fresh = pick != targets[t]
             for k in range(filled):
@@ -69,24 +70,27 @@ def cast_roles(
 
 @kernel
 def _better_than(target: int, f: Floats, violation: Floats, key: int, position: int) -> int:
-    """A random member that beats the target, or the target if none does."""
+    """A random member that beats the target, or the target if none does.
+
+    The k-th such member replaces the choice with chance 1/k, so one pass chooses evenly.
+    """
     chosen, seen = target, 0
     for row in range(len(f)):
         if precedes(f[row], violation[row], f[target], violation[target]):
             seen += 1
-            if below(key, position * len(f) + row, seen) == 0:
+            if random_index(key, position * len(f) + row, seen) == 0:
                 chosen = row
     return chosen
 
 
 @kernel
-def combine(mutants: Floats, pool: Floats, donors: Ints, scale: Floats) -> None:
+def combine(mutants: Floats, parents: Floats, donors: Ints, scale: Floats) -> None:
     """Fill `mutants`: the midpoint of the first two donors, plus each later pair's difference."""
     for t in range(len(mutants)):
         first, second = np.uint64(donors[t, 0]), np.uint64(donors[t, 1])
         for j in range(mutants.shape[1]):
-            mutants[t, j] = 0.5 * (pool[first, j] + pool[second, j])
+            mutants[t, j] = 0.5 * (parents[first, j] + parents[second, j])
         for k in range(2, donors.shape[1], 2):
             plus, minus, weight = np.uint64(donors[t, k]), np.uint64(donors[t, k + 1]), scale[t]
             for j in range(mutants.shape[1]):
-                mutants[t, j] += weight * (pool[plus, j] - pool[minus, j])
+                mutants[t, j] += weight * (parents[plus, j] - parents[minus, j])

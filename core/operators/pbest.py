@@ -6,7 +6,7 @@ from ..arrays import Floats, Ints, Mask
 from ..jit import kernel
 from ..population import Population
 from ..run import Run
-from .streams import below
+from .streams import random_index
 from .variation import Setting, cross, mutate
 
 
@@ -23,23 +23,28 @@ def breed_to_pbest(
     The mutant is ``current + F(pbest - current) + F(r1 - r2)``. `pbest` is one of the `elite`
     best members, and `r2` may be a row of the archive. The population has at least 3 members.
     """
-    pool = np.concatenate([population.x, archive])
+    parents = np.concatenate([population.x, archive])
     donors = np.empty((len(population), 6), dtype=np.int64)
-    _cast_pbest(donors, population.ranking()[:elite], len(pool), run.draw_key())
-    mutants = mutate(pool, donors, scale)
-    return cross(run, mutants, pool, np.arange(len(population)), crossover_rate, "midpoint")
+    _cast_pbest(donors, population.ranking()[:elite], len(parents), run.draw_key())
+    mutants = mutate(parents, donors, scale)
+    return cross(run, mutants, parents, np.arange(len(population)), crossover_rate, "midpoint")
 
 
 @kernel
-def _cast_pbest(donors: Ints, elite: Ints, pool_size: int, key: int) -> None:
+def _cast_pbest(donors: Ints, elite: Ints, parent_count: int, key: int) -> None:
+    """Fill each row with current, current, pbest, current, r1, r2, as `combine` reads them.
+
+    r1 and r2 are drawn from ranges that are one and two short, and then step over the rows that
+    are taken, so that no draw is rejected.
+    """
     for current in range(len(donors)):
-        r1 = below(key, 3 * current, len(donors) - 1)
+        r1 = random_index(key, 3 * current, len(donors) - 1)
         r1 += r1 >= current
-        r2 = below(key, 3 * current + 1, pool_size - 2)
+        r2 = random_index(key, 3 * current + 1, parent_count - 2)
         r2 += r2 >= min(current, r1)
         r2 += r2 >= max(current, r1)
         donors[current, 0] = donors[current, 1] = donors[current, 3] = current
-        donors[current, 2] = elite[below(key, 3 * current + 2, len(elite))]
+        donors[current, 2] = elite[random_index(key, 3 * current + 2, len(elite))]
         donors[current, 4], donors[current, 5] = r1, r2
 
 

@@ -9,6 +9,9 @@ from ..run import Run
 from .callout import Evaluate
 from .differences import jacobian, outputs, probe_steps, smooth_variables
 
+PATIENCE, CONSTRAINED_PATIENCE = 8, 30
+"""Gradients without a better point that end a search. SQP may stay infeasible for many."""
+
 
 class Finished(Exception):
     """The allowance is spent, or further steps are of no use."""
@@ -34,7 +37,7 @@ class ScaledProblem:
         self._offsets = np.r_[start.f, np.zeros(len(self._outputs) - 1)]
         self._sloped_at = start.x[0]
         self._slopes: Floats | None = self._differences()
-        self._patience = 30 if len(self._outputs) > 1 else 8
+        self._patience = CONSTRAINED_PATIENCE if len(self._outputs) > 1 else PATIENCE
         self._fruitless = 0  # gradients since the last better point
         norms = np.hypot.reduce(self._slopes, axis=1, initial=0.0)
         self._norms = np.where((norms == 0) | np.isinf(norms), 1.0, norms)

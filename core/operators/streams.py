@@ -20,6 +20,9 @@ def uniform(key: int, position: int) -> float:
 
 
 @kernel
-def below(key: int, position: int, count: int) -> int:
+def random_index(key: int, position: int, count: int) -> int:
     """A whole number in [0, count)."""
     return int(uniform(key, position) * count)
+
+
+below = random_index

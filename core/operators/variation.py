@@ -45,25 +45,25 @@ def breed(
     )
 
 
-def mutate(pool: Floats, donors: Ints, scale: Setting) -> Floats:
-    """A mutant for each row of `donors`: rows of `pool`, laid out as `Strategy.roles` is."""
-    mutants = np.empty((len(donors), pool.shape[1]))
-    combine(mutants, pool, donors, each(scale, len(donors)))
+def mutate(parents: Floats, donors: Ints, scale: Setting) -> Floats:
+    """A mutant for each row of `donors`: rows of `parents`, laid out as `Strategy.roles` is."""
+    mutants = np.empty((len(donors), parents.shape[1]))
+    combine(mutants, parents, donors, each(scale, len(donors)))
     return mutants
 
 
 def cross(
     run: Run,
     mutants: Floats,
-    pool: Floats,
+    parents: Floats,
     targets: Ints,
     crossover_rate: Setting,
     bound_repair: BoundRepair = "resample",
     is_exponential: bool = False,
 ) -> Floats:
-    """Turn mutants, in place, into trials inside the box for the `targets` rows of `pool`."""
+    """Turn mutants, in place, into trials inside the box for the `targets` rows of `parents`."""
     crossover = exponential if is_exponential else binomial
-    crossover(mutants, pool, targets, each(crossover_rate, len(targets)), run.draw_key())
+    crossover(mutants, parents, targets, each(crossover_rate, len(targets)), run.draw_key())
     space, rule = run.space, repair_code(bound_repair)
-    repair_bounds(mutants, pool, targets, space.low, space.high, rule, run.draw_key())
+    repair_bounds(mutants, parents, targets, space.low, space.high, rule, run.draw_key())
     return mutants

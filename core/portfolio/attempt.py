@@ -1,4 +1,4 @@
-"""What the searches of the portfolio have in common."""
+"""What the attempts of the portfolio have in common."""
 
 import math
 from typing import Protocol
@@ -12,11 +12,15 @@ from ..run import Run
 from ..space import Space
 
 HOPELESS = 1e-3
-"""A search is given up once its points differ by this share of what it lags behind the best."""
+"""An attempt is given up once its points differ by this share of what it lags behind the best."""
+DISTINCT = 1e-3
+"""Points are different answers if some variable differs by more than this share of its range."""
+MOST = 0.75
+"""The share of a population that must be level with its leader; the rest may be stragglers."""
 
 
 class Attempt(Protocol):
-    """One search from its start to its end: a dataclass of plain values, like any state."""
+    """One turn of a method. It is a dataclass of plain values, like any state."""
 
     def advance(self, run: Run, best: Population) -> Search[bool]:
         """Take a step, and say whether it was the last. `best` is the run's best point."""
@@ -31,12 +35,12 @@ def free_variables(space: Space) -> Ints:
 def apart(space: Space, one: Population, other: Population) -> bool:
     """Whether two points are different answers, and not the same one to different digits."""
     distance = np.abs(space.rounded(one.x) - space.rounded(other.x))
-    return bool((distance > 1e-3 * (space.high - space.low)).any())
+    return bool((distance > DISTINCT * (space.high - space.low)).any())
 
 
 def settled(points: Population, ranking: Ints, best: Population) -> bool:
     """Whether most of the points are level with their leader, or too nearly so to pass `best`."""
-    leader, follower = points.key(ranking[0]), points.key(ranking[3 * len(ranking) // 4])
+    leader, follower = points.key(ranking[0]), points.key(ranking[int(MOST * len(ranking))])
     if leader == follower:
         return True
     which = int(leader[0] == follower[0])  # the violation, or where that is level the objective

@@ -12,6 +12,10 @@ from .attempt import apart
 
 LONGEST_STEP = 20_000
 """The most evaluations of a local search, unless 30 gradients take more."""
+BOWL_GRADIENTS = 5
+"""L-BFGS-B finds its scale at once, and the bottom of a round bowl in this many gradients."""
+LARGEST_SAMPLE = 100
+"""A random descent starts from the best of at most this many points."""
 
 
 @dataclass
@@ -24,11 +28,11 @@ class Polish:
     def advance(self, run: Run, best: Population) -> Search[bool]:
         count = len(smooth_variables(run.space))
         if not (self.begun or best.g.size or best.h.size):
-            # L-BFGS-B finds its scale at once, and a round bowl's bottom in a few gradients.
             self.begun = True
-            yield from local_search(run, best, 5 * (count + 1), "L-BFGS-B")
+            yield from local_search(run, best, BOWL_GRADIENTS * (count + 1), "L-BFGS-B")
             return False
         gradient = count * (1 + self.central) + 2  # with its line search
+        # BFGS needs a few gradients a variable to learn the curvature, and SQP some dozens more.
         allowance, began = _allowance(40 + 3 * count, gradient), run.nfev
         end = yield from local_search(run, best, allowance, central=self.central)
         if run.nfev - began > allowance - gradient:  # cut short: go on, unless it only creeps
@@ -39,10 +43,10 @@ class Polish:
 
 @dataclass
 class RandomDescent:
-    """A look into another valley: a short descent from the best of 1 to 100 random points."""
+    """A look into another valley: a short descent from the best of some random points."""
 
     def advance(self, run: Run, best: Population) -> Search[bool]:
-        sample = yield uniform_points(run, int(100 ** run.rng.random()))
+        sample = yield uniform_points(run, int(LARGEST_SAMPLE ** run.rng.random()))
         count = len(smooth_variables(run.space))
         gradients = 2 * count + (40 if best.g.size or best.h.size else 10)
         yield from local_search(run, sample.fittest(1), _allowance(gradients, count + 2))

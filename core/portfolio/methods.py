@@ -22,6 +22,12 @@ REACH = 0.2
 """The first deviation of wide sampling, in widths of the box."""
 FIRST_DEPTH = 24
 """Points on each line in the first scan."""
+GROWTH = 3
+"""Each sample of wide sampling is this many times the last, since large ones see past ripples."""
+NARROW_REACHES = (-2, -0.5)
+"""Narrow sampling starts at `REACH` times ten to a random power in this range."""
+FIRST_EPISODE = 500
+"""Evaluations a variable in the first episode of DE. On fewer, a population cannot converge."""
 
 
 @dataclass
@@ -40,11 +46,11 @@ def _scan(run: Run, best: Population, account: Account) -> Attempt:
 
 
 def _wide(run: Run, best: Population, account: Account) -> Attempt:
-    """Each sample is three times the last, if the budget leaves it the generations to converge."""
+    """Samples grow, if the budget leaves them the 60 + 8n generations that converging takes."""
     n = len(free_variables(run.space))
     usual = usual_sample_size(n)
     affordable = min((run.max_evals - run.nfev) / (60 + 8 * n), BATCH_VALUES / n)
-    size = max(usual, int(min(usual * 3 ** min(account.turns, 5), 10 * n * n, affordable)))
+    size = max(usual, int(min(usual * GROWTH ** min(account.turns, 5), 10 * n * n, affordable)))
     centre = uniform_points(run, 1)[0] if account.turns else best.x[0]
     return Sampling.around(run.space, centre, REACH, size)
 
@@ -53,12 +59,14 @@ def _narrow(run: Run, best: Population, account: Account) -> Attempt:
     """Around the best point and a random one by turns, on a random scale."""
     size = usual_sample_size(len(free_variables(run.space))) * min(1 + account.turns, 4)
     centre = uniform_points(run, 1)[0] if account.turns % 2 else best.x[0]
-    return Sampling.around(run.space, centre, REACH * 10 ** run.rng.uniform(-2, -0.5), size)
+    return Sampling.around(run.space, centre, REACH * 10 ** run.rng.uniform(*NARROW_REACHES), size)
 
 
 def _evolution(run: Run, best: Population, account: Account) -> Attempt:
     """Episodes grow with the run. The first has the user's points, and the last the best one."""
-    allowance = max(500 * len(free_variables(run.space)), 2 * account.spent, run.nfev // 2)
+    allowance = max(
+        FIRST_EPISODE * len(free_variables(run.space)), 2 * account.spent, run.nfev // 2
+    )
     seeds, left = run.x0[: 0 if account.turns else None], run.max_evals - run.nfev
     if left < 2 * allowance:
         return Evolution(int(left), np.vstack([best.x, seeds]))

@@ -7,7 +7,11 @@ from ..population import Population
 from ..run import Run
 
 LINES = 5
+"""Lines that are probed. Each costs two evaluations."""
 NUDGE = 1e-6
+"""The tiny step, as a share of its line."""
+STEEPER = 2
+"""Fine slopes that are this many times the coarse ones mean ripples; a bowl gives about 1."""
 
 
 def is_rugged(run: Run, sample: Population) -> Search[bool]:
@@ -27,4 +31,4 @@ def is_rugged(run: Run, sample: Population) -> Search[bool]:
     with np.errstate(over="ignore", invalid="ignore"):
         near, middle = np.split(probes.f - best.f, 2)
         fine, coarse = near / NUDGE, 4 * middle - (ends.f - best.f)
-        return bool(np.linalg.norm(fine) > 2 * np.linalg.norm(coarse))
+        return bool(np.linalg.norm(fine) > STEEPER * np.linalg.norm(coarse))

@@ -17,6 +17,11 @@ from .attempt import free_variables, settled
 WIDEST = 0.4
 """The largest standard deviation, in widths of the box."""
 TINY = 1e-300
+"""The least standard deviation of a real variable, which keeps divisions by it finite."""
+WHOLE_DEVIATION = 0.2
+"""The least standard deviation of a whole variable, so that it goes on changing now and then."""
+NARROW_PENALTY, WIDE_PENALTY = 0.1, 100
+"""The weights of a point's distance from the box: in standard deviations, and in its widths."""
 PATIENCE = 40
 """Generations without a record that end a run; more if a sample is small for its dimension."""
 
@@ -46,8 +51,8 @@ class Sampling:
         gaussian, space, variables = self.gaussian, run.space, self.variables
         low, high = space.low[variables], space.high[variables]
         width = high - low
-        # Whole variables must go on changing now and then.
-        least = np.where(space.integer[variables], min(0.2, gaussian.rates.mass / len(low)), TINY)
+        restless = min(WHOLE_DEVIATION, gaussian.rates.mass / len(low))
+        least = np.where(space.integer[variables], restless, TINY)
         deviations = gaussian.confine(least, WIDEST * width)
         drawn, normals = gaussian.sample(run.rng)
         inside = np.minimum(np.maximum(drawn, low), high)
@@ -83,5 +88,6 @@ def _penalised(ranking: Ints, excess: Floats, deviations: Floats, width: Floats)
     """
     if not excess.any():
         return ranking
-    penalty = (0.1 * (excess / deviations) ** 2 + 100 * (excess / width) ** 2).mean(axis=1)
+    squares = NARROW_PENALTY * (excess / deviations) ** 2 + WIDE_PENALTY * (excess / width) ** 2
+    penalty = squares.mean(axis=1)
     return ranking[np.argsort(np.arange(len(ranking)) / len(ranking) + penalty[ranking])]

@@ -12,6 +12,10 @@ from .methods import METHODS, Account, dues
 
 FAVOUR = 3
 """The method that found the best answer gets this many times its share."""
+EFFORT, MOST_EFFORT = 4000, 200_000
+"""Evaluations that a run without a budget makes before it may end: a variable, and in all."""
+EFFORT_A_POINT = 20
+"""A space of few whole-number points needs no more than this many evaluations for each."""
 
 
 @dataclass
@@ -67,8 +71,8 @@ class Schedule:
         Values are only compared with each other, so their offset and scale do not matter.
         """
         space, free = run.space, free_variables(run.space)
-        effort = min(4000 * (len(free) + 1), 200_000)
-        if space.integer[free].all():  # few points need few evaluations
+        effort = min(EFFORT * (len(free) + 1), MOST_EFFORT)
+        if space.integer[free].all():
             points = math.prod(np.rint(space.high - space.low)[free].tolist())
-            effort = min(effort, 20 * points)
+            effort = min(effort, EFFORT_A_POINT * points)
         return run.nfev >= max(effort, 2 * self.found_at)
