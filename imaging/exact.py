@@ -23,7 +23,9 @@ FEW = 256
 TILE = 1 << 14
 """Pairs tried at once: few enough to stay in the processor's cache."""
 ROUNDING = 1e-6
-"""Far more than the rounding error of a total entropy."""
+"""A range is dropped only if its bound falls short by this, which is far more than rounding."""
+SHORT_RANGE = 2
+"""Once the ranges are this short on average, trying all their places costs less than a bound."""
 
 
 class OutOfTime(Exception):
@@ -55,7 +57,7 @@ def _divide_and_conquer(criterion: Otsu, classes: int, deadline: Deadline) -> In
     best = criterion.gain(np.zeros(1, dtype=np.int64), places + 1)
     choices = []
     for k in range(1, classes - 1):
-        _mind(deadline)
+        _stop_if_late(deadline)
         best, choice = _monotone_step(criterion.gain, best, k)
         choices.append(choice)
     path = [np.argmax(best + criterion.gain(places + classes - 1, np.array([bins])))]
@@ -67,7 +69,10 @@ def _divide_and_conquer(criterion: Otsu, classes: int, deadline: Deadline) -> In
 def _monotone_step(gain: Gain, before: Floats, k: int) -> tuple[Floats, Ints]:
     """For each place e, the place s <= e with the most ``before[s] + gain(k + s, k + 1 + e)``.
 
-    Every so many places are solved first, and their choices fence in the places between them.
+    The best s never falls as e rises. So each pass solves the places at multiples of `stride`, and
+    tries for each only the starts between the choices of its two solved neighbours. The candidates
+    of all those places are laid end to end in `starts`, so that a pass is a few array operations:
+    `offsets` says where each place's candidates begin, and `reduceat` takes the best of each run.
     """
     size = len(before)
     best, choice = np.empty(size), np.zeros(size + 1, dtype=np.int64)
@@ -109,7 +114,7 @@ def _coarse_to_fine(criterion: Entropy, classes: int, deadline: Deadline) -> Int
         ranges = _split(criterion, ranges, next(turns))
     candidates = [ranges] * (classes - 1)
     known = -np.inf
-    while np.diff(np.concatenate(candidates)).mean() > 2:  # shorter ones are not worth a bound
+    while np.diff(np.concatenate(candidates)).mean() > SHORT_RANGE:
         cuts = _best_among(criterion, [ranges[:, 0] for ranges in candidates], deadline)
         known = max(known, criterion.total(cuts[None])[0])
         ceilings, by_pixels = _ceilings(criterion, candidates, deadline), next(turns)
@@ -160,7 +165,10 @@ def _best_among(criterion: Criterion, candidates: list[Ints], deadline: Deadline
 def _sweep(layers: list[Ints], gain: Gain, deadline: Deadline) -> tuple[list[Floats], list[Ints]]:
     """For each node after the first layer: the longest path to it, and the node before it.
 
-    A layer's rows are places or ranges in rising order. A step must be able to go upwards.
+    A layer's rows are places or ranges in rising order. A step must be able to go upwards, so a
+    target can be reached only from its first `reach` sources. Targets are taken a tile at a time.
+    All of a tile reach the sources before `near` and none those from `far`, so only the strip
+    between the two needs masking.
     """
     lengths, choices = [np.zeros(1)], []
     for sources, targets in pairwise(layers):
@@ -168,7 +176,7 @@ def _sweep(layers: list[Ints], gain: Gain, deadline: Deadline) -> tuple[list[Flo
         reach = sources[:, 0].searchsorted(targets[:, -1])
         rows = TILE // len(sources) + 1
         for row in range(0, len(targets), rows):
-            _mind(deadline)
+            _stop_if_late(deadline)
             tile = slice(row, row + rows)
             near, far = reach[row], max(reach[tile][-1], 1)
             totals = gain(sources[:far], targets[tile, None])
@@ -181,6 +189,6 @@ def _sweep(layers: list[Ints], gain: Gain, deadline: Deadline) -> tuple[list[Flo
     return lengths[1:], choices
 
 
-def _mind(deadline: Deadline) -> None:
+def _stop_if_late(deadline: Deadline) -> None:
     if deadline.expired:
         raise OutOfTime

@@ -1,6 +1,6 @@
-"""The figures of an answer, computed from their definitions and not from a solver's sums.
+"""The scores of an answer. They describe it, and do not verify that it is the best.
 
-`classes` is the histogram merged into one bin a class.
+Where a function takes `classes`, that is the histogram merged into one bin for each class.
 """
 
 import math

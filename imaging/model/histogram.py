@@ -16,6 +16,10 @@ Levels = NDArray[Any]
 
 NEGLIGIBLE = 1e-10
 """A level with a smaller share is empty. No image has one; a computed histogram may."""
+TAIL = 0.001
+"""The share of the pixels at each end that is not counted to the bulk."""
+WILD = 100
+"""A level is wild if it lies this many times the range of the other levels outside that range."""
 
 
 @dataclass(frozen=True)
@@ -90,8 +94,8 @@ class Histogram:
     @cached_property
     def bulk(self) -> tuple[float, float]:
         """The range without the darkest and brightest 0.1% of pixels, unless that leaves none."""
-        below = np.cumsum(self.counts)
-        first, last = below.searchsorted([0.001 * below[-1], 0.999 * below[-1]])
+        running = np.cumsum(self.counts)
+        first, last = running.searchsorted([TAIL * running[-1], (1 - TAIL) * running[-1]])
         low, high = self.means[[first, last] if first < last else [0, -1]].tolist()
         return low, high
 
@@ -142,7 +146,7 @@ class Binning:
         """Bins over a histogram's range, less any wild levels such as a mark for "no data"."""
         lows, margin = histogram.lows, len(histogram) // 100
         first, last = float(lows[margin]), float(lows[-1 - margin])
-        reach = 100 * (last - first)
+        reach = WILD * (last - first)
         tame = lows[(first - reach <= lows) & (lows <= last + reach)]
         strays = int(len(tame) < len(lows) and bins > 2)
         inner, span = bins - 2 * strays, float(tame[-1] - tame[0])

@@ -58,8 +58,9 @@ class Profile:
 
         reach = np.minimum(np.concatenate([[step], gaps, [step]]), step) / 2
         knots = np.column_stack([levels - reach[:-1], levels + reach[1:]]).ravel()
-        below = np.concatenate([[0], histogram.counts.cumsum()]).repeat(2)[1:-1]
-        return cls(np.diff(np.interp(edges, knots, below)) / below[-1], float(origin), float(width))
+        running = np.concatenate([[0], histogram.counts.cumsum()]).repeat(2)[1:-1]
+        shares = np.diff(np.interp(edges, knots, running)) / running[-1]
+        return cls(shares, float(origin), float(width))
 
     @property
     def levels(self) -> Floats:

@@ -27,13 +27,21 @@ ROUNDS = 8
 """Short searches from fresh curves, which find different valleys. A long one refines the best."""
 RELOCATE = 0.1
 """The share of trials in which one curve is drawn afresh."""
+EVALUATIONS_A_CURVE = 30_000
+MOST_EVALUATIONS = 600_000
+"""The default budget grows with the curves up to this, which takes a few seconds."""
+SHORTEST_ROUND = 10 * MEMBERS
+"""A round of fewer evaluations would find no valley, so the whole budget goes to one search."""
+SCATTER = 0.1
+"""How far the last search starts from the best curves, as a share of their weights and widths."""
 
 
 def fit_curves(profile: Profile, classes: int, effort: Effort) -> tuple[tuple[Curve, ...], int]:
     """The best curves found, in the order of their means, and the number of evaluations."""
     genome = _Genome(profile, classes)
     rng = np.random.default_rng(effort.seed)
-    algorithm, budget = effort.plan(3 * classes, ALGORITHM, min(30_000 * classes, 600_000))
+    usual = min(EVALUATIONS_A_CURVE * classes, MOST_EVALUATIONS)
+    algorithm, budget = effort.plan(3 * classes, ALGORITHM, usual)
 
     def search(x0: Floats, max_evals: int, deadline: Deadline) -> OptimizeResult:
         return minimize(
@@ -48,9 +56,9 @@ def fit_curves(profile: Profile, classes: int, effort: Effort) -> tuple[tuple[Cu
             seed=rng,
         )
 
-    short = budget * 2 // (3 * ROUNDS)
+    short = budget * 2 // (3 * ROUNDS)  # The rounds get two thirds of the budget and of the time.
     results = []
-    if effort.algorithm is None and short >= 1000:
+    if effort.algorithm is None and short >= SHORTEST_ROUND:
         for done in range(ROUNDS):
             deadline = effort.deadline.share(1 / (ROUNDS - done + ROUNDS / 2))
             results.append(search(genome.fresh(rng), short, deadline))
@@ -74,7 +82,7 @@ class _Genome:
         self.limits = np.array(
             [[1e-4, occupied[0], math.log(NARROWEST)], [1.4, occupied[-1], math.log(widest)]]
         )
-        self._below = np.sqrt(profile.shares).cumsum()  # the root gives small peaks their chance
+        self._running = np.sqrt(profile.shares).cumsum()  # the root gives small peaks their chance
 
     def errors(self, points: Floats) -> Floats:
         errors = np.empty(len(points))
@@ -94,7 +102,7 @@ class _Genome:
     def around(self, point: Floats, rng: np.random.Generator) -> Floats:
         genes = point.reshape(-1, 3)
         spread = np.column_stack([genes[:, 0], np.exp(genes[:, 2]), np.ones(len(genes))])
-        near = genes + 0.1 * spread * rng.standard_normal((MEMBERS, *genes.shape))
+        near = genes + SCATTER * spread * rng.standard_normal((MEMBERS, *genes.shape))
         near[0] = genes
         return near.clip(*self.limits).reshape(MEMBERS, -1)
 
@@ -109,7 +117,7 @@ class _Genome:
     def _draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Curves that stand where there are pixels, no higher than the histogram there."""
         height, place, breadth = rng.random((3, count))
-        cell = self._below.searchsorted(place * self._below[-1])
+        cell = self._running.searchsorted(place * self._running[-1])
         log_sigma = self.limits[0, 2] + breadth * (self.limits[1, 2] - self.limits[0, 2])
         weight = np.sqrt(2 * np.pi * height) * self._profile.shares[cell] * np.exp(log_sigma)
         return np.column_stack([np.sqrt(weight), cell, log_sigma]).clip(*self.limits)
@@ -117,7 +125,11 @@ class _Genome:
 
 @kernel
 def _misfits(errors: Floats, genes: Floats, shares: Floats) -> None:
-    """Equation 6.2 for each row. From cell to cell a curve takes two products, not an exp."""
+    """Write the error of equation 6.2 for each row of `genes` into `errors`.
+
+    The `ratio` of a Gaussian's values in neighbouring cells itself changes by the constant factor
+    `bend`. So after its first cell a curve takes two products a cell, and no exponential.
+    """
     misfit = np.empty(len(shares))
     for row in range(len(genes)):
         for cell in range(len(shares)):

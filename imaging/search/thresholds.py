@@ -17,6 +17,9 @@ JUMP = 0.3
 """The share of trials in which one cut goes anywhere, so that it can pass its neighbours."""
 NUDGE = 0.3
 """The share in which one cut moves a few bins: a settled population has no differences left."""
+EVALUATIONS_A_PAIR = 4000
+MOST_EVALUATIONS = 500_000
+"""The default budget grows with the pairs of cuts, as the number of basins does, up to this."""
 
 
 class Effort(NamedTuple):
@@ -51,7 +54,8 @@ def search_cuts(criterion: Criterion, classes: int, effort: Effort) -> tuple[Int
         cuts.sort(axis=1)
         return spread_apart(cuts, bins).astype(float)
 
-    algorithm, max_evals = effort.plan(genes, ALGORITHM, min(4000 * genes**2, 500_000))
+    usual = min(EVALUATIONS_A_PAIR * genes**2, MOST_EVALUATIONS)
+    algorithm, max_evals = effort.plan(genes, ALGORITHM, usual)
     result = minimize(
         lambda points: -criterion.total(points.astype(np.int64)),
         [(1, bins - 1)] * genes,
