@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from skimage.filters import threshold_multiotsu
 
-from desuite.imaging import read_image, segment
+from desuite.core import Deadline
+from desuite.imaging import exact, read_image, segment
 from desuite.imaging.model.criteria import Entropy
 from desuite.imaging.model.histogram import Histogram
 
@@ -107,6 +108,16 @@ def test_the_entropy_ceiling_is_above_every_class_it_covers(shape):
             assert criterion.ceiling(*np.array([[a], [b], [c], [d]])) >= max(covered) - 1e-9
 
 
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_range_is_bounded_above_every_solution_through_it_even_if_cuts_share_it(shape):
+    counts = SHAPES[shape](np.random.default_rng(5), np.linspace(0, 1, 13))
+    ranges = np.array([[1, 4], [5, 8], [9, 12]])
+    ceilings = exact._ceilings(Entropy(Histogram.of_counts(counts)), [ranges] * 3, Deadline())
+    for cuts in combinations(range(1, 13), 3):
+        bound = min(ceiling[(cut - 1) // 4] for ceiling, cut in zip(ceilings, cuts, strict=True))
+        assert bound >= total("entropy", counts, cuts) - 1e-9
+
+
 @pytest.mark.parametrize("classes", [2, 3, 4])
 def test_otsu_is_no_worse_than_scikit_image(classes):
     grey = read_image("sample:camera").grey
@@ -114,11 +125,11 @@ def test_otsu_is_no_worse_than_scikit_image(classes):
     assert theirs * (1 - 1e-12) <= segment(grey, classes).score < theirs * 1.001
 
 
-@pytest.mark.parametrize("wild", [-3e38, 1e30])
+@pytest.mark.parametrize("wild", [[-3e38], [1e30], [-3e38, -1.1e38, -7e37], [-7e29, 1e30]], ids=str)
 def test_a_wild_level_gets_its_own_class_and_moves_no_threshold(wild):
     pixels = np.random.default_rng(3).normal(size=3000)
     clean = segment(pixels, 4).thresholds
-    assert set(clean) < set(segment(np.append(pixels, [wild] * 500), 5).thresholds)
+    assert set(clean) < set(segment(np.append(pixels, wild * 497), 4 + len(wild)).thresholds)
 
 
 @pytest.mark.parametrize("criterion", GAINS)

@@ -30,6 +30,20 @@ def test_validation_shows_the_gap_and_keeps_the_answer_of_de(coins):
     assert result.gap > 1e-4
 
 
+def test_validation_does_not_call_a_near_miss_optimal(coins, monkeypatch):
+    best = segment(coins, 3)
+    near = best.histogram.lows.searchsorted(best.thresholds) + np.array([0, 1])
+    monkeypatch.setattr("desuite.imaging.search.thresholds.search_cuts", lambda *_: (near, 1))
+    result = segment(coins, 3, method="de", validate=True)
+    assert (result.status, 0 < result.gap < 1e-4) == ("feasible", True)
+
+
+def test_validation_that_runs_out_of_time_gives_no_bound():
+    counts = np.random.default_rng(4).integers(1, 99, 5000)
+    result = segment(hist=counts, classes=5, method="de", validate=True, time_limit=0)
+    assert (result.status, result.bound) == ("feasible", None)
+
+
 def test_every_evaluation_is_counted(coins, monkeypatch):
     sizes, total = [], criteria.Criterion.total
     monkeypatch.setattr(
