@@ -1,66 +1,64 @@
 """DE as SciPy sets it up: a dithered scale, a space-filling start, and the best in row 0."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..algorithm import Algorithm, Search, State
 from ..arrays import Floats
 from ..errors import unknown
 from ..operators.bounds import RESAMPLE, repair_bounds
-from ..operators.generation import Updating, evolve
+from ..operators.generation import Updating
 from ..operators.initialization import uniform_points
 from ..operators.selection import select
-from ..operators.strategies import strategy_named
+from ..operators.strategies import Strategy, strategy_named
+from ..operators.variation import breed
 from ..population import Population
 from ..run import Run
+from .immediate import evolve_immediately
+from .problem import Problem
 
 SAMPLERS = {"latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton", "random": ""}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Dithered(Algorithm[State]):
+class Dithered:
+    """It calls the problem itself: SciPy's interface has no budget, checkpoint or ask and tell."""
+
     strategy: str | Callable[..., Any]
     popsize: int
     scale: tuple[float, float]
     crossover_rate: float
     init: Any
     updating: Updating
-    watch: Callable[[Population], bool]
-    """Sees the population after the start and after each generation; True ends the run."""
 
-    def start(self, run: Run) -> Search[State]:
+    def generations(self, run: Run, problem: Problem) -> Iterator[Population]:
+        """The population at the start and after each generation, without end."""
         points = self._first_points(run)
         points[: len(run.x0)] = run.x0
-        state = State((yield points))
-        self._close(run, state.population)
-        return state
+        population = problem.evaluate(points)
+        while True:
+            _promote_best(population)
+            yield population
+            if callable(self.strategy):
+                self._custom_generation(run, problem, population, self.strategy)
+            else:
+                self._generation(run, problem, population, strategy_named(self.strategy))
 
-    def step(self, run: Run, state: State) -> Search[None]:
-        if callable(self.strategy):
-            yield from self._custom_generation(run, state.population, self.strategy)
+    def _generation(
+        self, run: Run, problem: Problem, population: Population, strategy: Strategy
+    ) -> None:
+        scale, rate = run.rng.uniform(*self.scale), self.crossover_rate
+        if self.updating == "immediate":
+            evolve_immediately(run, problem, population, strategy, np.array([scale, rate]))
         else:
-            yield from evolve(
-                run,
-                state.population,
-                strategy_named(self.strategy),
-                run.rng.uniform(*self.scale),
-                self.crossover_rate,
-                updating=self.updating,
-            )
-        self._close(run, state.population)
-
-    def _close(self, run: Run, population: Population) -> None:
-        _promote_best(population)
-        if self.watch(population):
-            run.stop = "converged"
+            select(run, population, problem.evaluate(breed(run, population, strategy, scale, rate)))
 
     def _first_points(self, run: Run) -> Floats:
         space = run.space
         if not isinstance(self.init, str):
-            points = np.array(self.init, dtype=float)
+            points = np.array(self.init, dtype=float, order="C")
             if points.ndim != 2 or len(points) < 5 or points.shape[1] != space.dimension:
                 raise ValueError(f"init must have shape (S, {space.dimension}), with S at least 5")
             return space.clip(points)
@@ -74,11 +72,12 @@ class Dithered(Algorithm[State]):
         from scipy.stats import qmc
 
         sampler = getattr(qmc, SAMPLERS[self.init])(space.dimension, rng=run.draw_key())
-        return space.clip(space.low + sampler.random(size) * (space.high - space.low))
+        shares = np.ascontiguousarray(sampler.random(size))
+        return space.clip(space.low + shares * (space.high - space.low))
 
     def _custom_generation(
-        self, run: Run, population: Population, strategy: Callable[..., Any]
-    ) -> Search[None]:
+        self, run: Run, problem: Problem, population: Population, strategy: Callable[..., Any]
+    ) -> None:
         rows, space = np.arange(len(population)), run.space
         for targets in rows.reshape((1, -1) if self.updating == "deferred" else (-1, 1)):
             members = space.rounded(population.x)
@@ -88,7 +87,7 @@ class Dithered(Algorithm[State]):
             points = np.array(trials, dtype=float)
             key = run.draw_key()
             repair_bounds(points, population.x, targets, space.low, space.high, RESAMPLE, key)
-            select(run, population, (yield points), targets)
+            select(run, population, problem.evaluate(points), targets)
             _promote_best(population)
 
 

@@ -1,21 +1,26 @@
 """`differential_evolution`, with SciPy's arguments, messages and result."""
 
 import inspect
+import math
 import sys
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from ..arrays import Floats
+from ..clock import Deadline
+from ..controls import check_seed
 from ..errors import InputError, require_count, unknown
+from ..jit import kernel
 from ..operators.generation import Updating
 from ..operators.strategies import strategy_named
-from ..optimizer import Optimizer
 from ..population import Population
+from ..run import Run
 from ..space import BoundsLike, Space
 from .algorithm import Dithered
 from .polish import polished
@@ -66,29 +71,28 @@ def differential_evolution(
     require_count("popsize", popsize, 0)
     updating, vectorized = _compatible(updating, workers, vectorized)
     space = Space.of(bounds, integrality)
-    problem = Problem(func, args, constraints, vectorized)
+    problem = Problem(func, args, constraints, space, vectorized)
     watch = _Watch(problem, space, 1000 if maxiter is None else maxiter, tol, atol, callback, disp)
-    optimizer = Optimizer(
-        bounds,
-        Dithered(
-            strategy=strategy,
-            popsize=popsize,
-            scale=_scale_range(mutation),
-            crossover_rate=float(recombination),
-            init=init,
-            updating=updating,
-            watch=watch,
-        ),
-        integrality=integrality,
-        max_evals=sys.maxsize,
-        seed=_seed(seed if rng is None else rng),
-        x0=x0,
-        equality_tolerance=0,
+    algorithm = Dithered(
+        strategy=strategy,
+        popsize=popsize,
+        scale=_scale_range(mutation),
+        crossover_rate=float(recombination),
+        init=init,
+        updating=updating,
+    )
+    run = Run(
+        space=space,
+        rng=_generator(seed if rng is None else rng),
+        max_evals=math.inf,
+        deadline=Deadline(),
+        open_ended=True,
+        x0=np.empty((0, space.dimension)) if x0 is None else space.admit(x0, "x0"),
+        unique=False,
+        equality_tolerance=0.0,
     )
     with problem.using(workers):
-        while not optimizer.done:
-            optimizer.tell(*problem.scores(optimizer.ask()))
-        result = watch.result
+        result = next(filter(None, map(watch, algorithm.generations(run, problem))))
         if polish and not space.integer.all():
             if local := polished(problem, space, result, polish):
                 result.update(x=local.x, fun=local.fun, jac=local.get("jac"))
@@ -112,13 +116,13 @@ class _Watch:
     callback: Callable[..., Any] | None
     disp: bool
     nit: int = -1
-    result: OptimizeResult = field(default_factory=OptimizeResult)
 
-    def __call__(self, population: Population) -> bool:
+    def __call__(self, population: Population) -> OptimizeResult | None:
+        """The result, if the run is to end with this population."""
         self.nit += 1
         spread, level = np.inf, 0.0
         if np.isfinite(population.f).all():
-            spread, level = population.f.std(), abs(population.f.mean())
+            spread, level = _spread_and_level(population.f)
         if self.nit and self.disp:
             print(f"differential_evolution step {self.nit}: f(x)= {population.f[0]}")  # noqa: T201
         if self.nit and self._halts(population, spread, level):
@@ -128,9 +132,8 @@ class _Watch:
         elif self.nit >= self.maxiter:
             message = EXHAUSTED
         else:
-            return False
-        self.result = self._report(population, message)
-        return True
+            return None
+        return self._report(population, message)
 
     def _halts(self, population: Population, spread: float, level: float) -> bool:
         if self.callback is None:
@@ -158,6 +161,12 @@ class _Watch:
         )
         _add_violations(report, self.problem)
         return report
+
+
+@kernel
+def _spread_and_level(values: Floats) -> tuple[float, float]:
+    """NumPy's own calls for these take as long as a small generation does."""
+    return float(values.std()), abs(float(values.mean()))
 
 
 def _add_violations(result: OptimizeResult, problem: Problem) -> None:
@@ -190,8 +199,10 @@ def _scale_range(mutation: Any) -> tuple[float, float]:
     return ends.min(), ends.max()
 
 
-def _seed(given: Any) -> Any:
+def _generator(given: Any) -> np.random.Generator:
     """With none given, SciPy follows `numpy.random.seed`."""
     if given is None:
         given = np.random
-    return given.randint(2**31, size=4) if hasattr(given, "randint") else given
+    seed = given.randint(2**31, size=4) if hasattr(given, "randint") else given
+    check_seed(seed)
+    return np.random.default_rng(seed)

@@ -24,6 +24,8 @@ def polished(
     """A local solver's result, if it is better than `found`. Integers are held."""
     low, high = (np.where(space.integer, found.x, side) for side in (space.low, space.high))
     if found.get("maxcv", 0) > 0:
+        if problem.forbidden(found.x):
+            return None
         warnings.warn(
             "differential evolution didn't find a solution satisfying the constraints; "
             "polishing starts from the least infeasible point",
@@ -36,7 +38,8 @@ def polished(
         constraints = [_clipped(constraint, low, high) for constraint in constraints]
 
     def fun(x: Floats) -> float:
-        return problem.values(np.clip(x, low, high)[None]).item()
+        x = np.clip(x, low, high)
+        return found.fun if problem.forbidden(x) else problem.values(x[None]).item()
 
     bounds = Bounds(low, high)  # pyright: ignore[reportArgumentType]
     local = polish(fun, found.x.copy(), bounds=bounds, constraints=constraints)

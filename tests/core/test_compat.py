@@ -5,7 +5,7 @@ import inspect
 import numpy as np
 import pytest
 import scipy.optimize
-from scipy.optimize import NonlinearConstraint, rosen
+from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 
 from desuite.core import differential_evolution
 
@@ -65,6 +65,44 @@ def test_polishing_stays_inside_the_bounds():
         lambda x: inside(x)[0] + x[1] ** 2, [(0, 1)] * 2, constraints=limit, maxiter=3, rng=1
     )
     assert result.fun < 1e-6
+
+
+@pytest.mark.filterwarnings("ignore:delta_grad")
+def test_polishing_obeys_keep_feasible():
+    def fun(x):
+        assert x[1] - x[0] >= 0.1
+        return np.sqrt(x[1] - x[0]) + (x[0] - 1) ** 2
+
+    limit = LinearConstraint([[-1, 1]], 0.1, keep_feasible=True)
+    result = differential_evolution(fun, BOX, constraints=limit, rng=1)
+    assert result.fun == pytest.approx(0.1**0.5, abs=1e-3)
+
+
+def test_each_immediate_trial_starts_from_the_best_point_so_far():
+    """Every trial wins, so each is the last one plus a multiple of two members' difference."""
+    seen, init = [], np.random.default_rng(1).random((6, 1))
+    options = {"init": init, "mutation": 0.5, "maxiter": 1, "polish": False, "rng": 1}
+    values = iter([*range(6), *range(-1, -7, -1)])
+    differential_evolution(lambda x: seen.append(x[0]) or next(values), [(-99, 99)], **options)
+    for row in range(6):
+        members = np.array(seen[6 : 6 + row] + seen[row:6])
+        steps = 0.5 * (members[:, None] - members)
+        assert np.isclose(steps[steps != 0], seen[6 + row] - seen[5 + row if row else 0]).any()
+
+
+@pytest.mark.parametrize("strategy", ["best1bin", "rand1exp", "mid-to-better/1/bin"])
+def test_immediate_updating_keeps_true_values_and_counts(strategy):
+    seen = []
+
+    def fun(x):
+        seen.append(np.nan if x[0] > 1.5 else rosen(x))
+        x[:] = 7  # which must not reach the population
+        return np.array([seen[-1]]) if len(seen) % 2 and len(seen) > 30 else seen[-1]
+
+    result = differential_evolution(fun, BOX, strategy=strategy, maxiter=60, polish=False, rng=1)
+    assert (result.nfev, result.fun) == (len(seen), np.nanmin(seen))
+    assert result.population_energies == pytest.approx(rosen(result.population.T))
+    assert result.fun < 1e-3
 
 
 def test_workers_take_a_lambda_and_change_nothing():

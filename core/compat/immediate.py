@@ -1,0 +1,65 @@
+"""A generation with immediate updating, in which each trial sees all the winners before it.
+
+A strategy that reads the best member cannot breed ahead, so trials go out one at a time. What
+counts then is the work between two calls of the objective: here it is one call of a kernel.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..jit import kernel
+from ..operators.bounds import RESAMPLE, repair_bounds
+from ..operators.crossover import binomial, exponential
+from ..operators.mutation import cast_roles, combine, pick_others, promote_winners
+from ..operators.strategies import Strategy
+from ..population import Population
+from ..run import Run
+from .problem import Problem
+
+
+def evolve_immediately(
+    run: Run, problem: Problem, population: Population, strategy: Strategy, settings: Floats
+) -> None:
+    """Give each member one trial. `settings` holds the scale and the crossover rate.
+
+    The members' values and violations are kept up to date, and their constraint columns are not.
+    """
+    x, f, violation, size = population.x, population.f, population.violation, len(population)
+    picks = pick_others(run, size, np.arange(size), strategy.randoms)
+    box, trial = np.array([run.space.low, run.space.high]), np.empty(x.shape[1])
+    recipe = (strategy.roles, strategy.tournament, strategy.exponential, settings, box)
+    keys = (run.rng.bit_generator.random_raw((size, 3)) >> 1).astype(np.int64)  # as `draw_key`
+    arguments = (trial, x, f, violation, picks, *recipe, keys)
+    for row, held in enumerate(zip(violation.tolist(), f.tolist(), strict=True)):
+        _breed_one(row, *arguments)
+        if (offered := problem.key(trial)) <= held:
+            x[row], (violation[row], f[row]) = trial, offered
+
+
+@kernel
+def _breed_one(
+    row: int,
+    trial: Floats,
+    x: Floats,
+    f: Floats,
+    violation: Floats,
+    picks: Ints,
+    roles: Ints,
+    tournament: bool,
+    is_exponential: bool,
+    settings: Floats,
+    box: Floats,
+    keys: Ints,
+) -> None:
+    """Fill `trial` as `breed` would for this one row."""
+    trials, target, own = trial.reshape((1, -1)), np.full(1, row), picks[row : row + 1]
+    if tournament:
+        promote_winners(own, f, violation)
+    donors = np.empty((1, len(roles)), dtype=np.int64)
+    cast_roles(donors, roles, target, own, f, violation, keys[row, 0])
+    combine(trials, x, donors, settings[:1])
+    if is_exponential:
+        exponential(trials, x, target, settings[1:], keys[row, 1])
+    else:
+        binomial(trials, x, target, settings[1:], keys[row, 1])
+    repair_bounds(trials, x, target, box[0], box[1], RESAMPLE, keys[row, 2])
