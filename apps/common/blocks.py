@@ -1,6 +1,6 @@
 """The parts of a result. A command builds them once; the terminal and the report show them.
 
-All strings are plain text, never markup.
+All strings are plain text, except those of `Markup`.
 """
 
 from collections.abc import Sequence
@@ -50,4 +50,22 @@ class Picture:
     """False for photographs and for very many marks."""
 
 
-Block = Heading | Note | Facts | Grid | Picture
+@dataclass(frozen=True)
+class Details:
+    """Small print: lines of text, each with its name."""
+
+    title: str
+    lines: Sequence[tuple[str, str]]
+    notes: Sequence[str] = ()
+    """Only reports show these, since the terminal has had them on standard error."""
+
+
+@dataclass(frozen=True)
+class Markup:
+    """A part of a report that a command lays out itself. Users' text in it must be escaped."""
+
+    html: str
+    css: str = ""
+
+
+Block = Heading | Note | Facts | Grid | Picture | Details | Markup

@@ -2,10 +2,13 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
+
+from typer.models import OptionInfo
 
 from ...core.errors import InputError
 from ...core.files import check_output
@@ -24,16 +27,34 @@ class Reading:
     decimal: options.DecimalMark = None
     delimiter: options.Delimiter = None
     charset: options.Charset = None
+    header_row: options.HeaderRow = None
+    keep_rows: options.KeepRows = None
+    skip_rows: options.SkipRows = None
+    row_names: options.RowNames = None
+    no_fill_merged: options.NoFillMerged = False
+    errors_as_missing: options.ErrorsAsMissing = False
 
     def format(self, header: bool | None = None) -> "TableFormat":
         from ...datasets import TableFormat
 
-        return TableFormat(self.sheet, self.decimal, self.delimiter, self.charset, header)
+        return TableFormat(
+            self.sheet,
+            self.decimal,
+            self.delimiter,
+            self.charset,
+            header,
+            header_row=self.header_row,
+            keep_rows=",".join(self.keep_rows or ()),
+            skip_rows=",".join(self.skip_rows or ()),
+            row_names=self.row_names,
+            fill_merged=not self.no_fill_merged,
+            errors_as_missing=self.errors_as_missing,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Search:
-    """Named as the applications' arguments are."""
+    """The options of the search, which are named as the applications' arguments are."""
 
     method: options.Method = "auto"
     algorithm: options.Algorithm = None
@@ -69,7 +90,10 @@ class Exports(Outputs):
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each dataclass parameter, and hand the command the dataclass."""
+    """Show Typer the fields of each dataclass parameter, and hand the command the dataclass.
+
+    If a dataclass has a class variable `heading`, --help lists the options that it declares there.
+    """
     own = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {
         each.name: each.annotation for each in own if is_dataclass(each.annotation)
@@ -84,12 +108,24 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     flat = [
         parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
         for each in own
-        for parameter in (
-            inspect.signature(groups[each.name]).parameters.values()
-            if each.name in groups
-            else [each]
-        )
+        for parameter in (_parameters(groups[each.name]) if each.name in groups else [each])
     ]
     ungrouped.__signature__ = inspect.Signature(flat)  # pyright: ignore[reportAttributeAccessIssue]
     ungrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return ungrouped
+
+
+def _parameters(group: type) -> Iterator[inspect.Parameter]:
+    for name, parameter in inspect.signature(group).parameters.items():
+        owner = next(base for base in group.__mro__ if name in inspect.get_annotations(base))
+        kind, *details = get_args(parameter.annotation) or [None]
+        option = details[-1] if details else None
+        if (
+            "heading" in vars(owner)
+            and isinstance(option, OptionInfo)
+            and not option.rich_help_panel
+        ):
+            option = copy(option)  # other commands may share it
+            option.rich_help_panel = vars(owner)["heading"]
+            parameter = parameter.replace(annotation=Annotated[kind, option])
+        yield parameter

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -13,52 +14,103 @@ from ...core.errors import InputError
 if TYPE_CHECKING:
     from ...core.parallel import Workers as Pool
 
+OUTPUT, SEARCH, READING = "Output", "Search", "Reading the file"
+"""The headings in --help that all commands share."""
+
+_output = partial(Option, rich_help_panel=OUTPUT)
+_search = partial(Option, rich_help_panel=SEARCH)
+_reading = partial(Option, rich_help_panel=READING)
+
 Method = Annotated[
     controls.Method,
-    Option("--method", help="de: DE alone. exact: the exact solver alone. auto: the best of both."),
+    _search("--method", help="Search with DE alone (de), the exact solver alone, or both (auto)."),
 ]
 Algorithm = Annotated[
     str | None,
-    Option("--algorithm", metavar="NAME", help="The DE variant; see 'desuite algorithms'."),
+    _search("--algorithm", metavar="NAME", help="The DE variant; 'desuite algorithms' lists them."),
 ]
-Seed = Annotated[int | None, Option("--seed", min=0, metavar="N", help="Seed of the search.")]
+Seed = Annotated[
+    int | None, _search("--seed", min=0, metavar="N", help="The seed of the random numbers.")
+]
 TimeLimit = Annotated[
     float | None,
-    Option("--time-limit", min=0, metavar="SECONDS", help="Time for all solving."),
+    _search("--time-limit", min=0, metavar="SECONDS", help="Stop all solving after this time."),
 ]
 MaxEvals = Annotated[
     int | None,
-    Option("--max-evals", min=1, metavar="N", help="Most evaluations; with --seed, repeatable."),
+    _search(
+        "--max-evals",
+        min=1,
+        metavar="N",
+        help="Stop after this many evaluations. With --seed, the run can be repeated.",
+    ),
 ]
-Workers = Annotated[int, Option("--workers", metavar="N", help="Cores to use; -1 for all.")]
+Workers = Annotated[
+    int, _search("--workers", metavar="N", help="How many cores to use, or -1 for all.")
+]
 Scheduler = Annotated[
     str | None,
-    Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    _search("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
 ]
-Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+Json = Annotated[bool, _output("--json", help="Print the result as JSON.")]
 Report = Annotated[
-    Path | None, Option("--report", metavar="FILE.html", help="Write a self-contained report.")
+    Path | None, _output("--report", metavar="FILE.html", help="Write a self-contained report.")
 ]
 Plot = Annotated[
-    Path | None, Option("--plot", metavar="FILE", help="Draw a plot (.png, .svg or .pdf).")
+    Path | None, _output("--plot", metavar="FILE", help="Draw a plot (.png, .svg or .pdf).")
 ]
 Files = Annotated[
     list[Path] | None,
-    Option("-o", "--output", metavar="FILE", help="Save as .json, .xlsx or .csv. Repeatable."),
+    _output("-o", "--output", metavar="FILE", help="Save as .json, .xlsx or .csv. Repeatable."),
 ]
 Sheet = Annotated[
-    str | None, Option("--sheet", metavar="NAME", help="A workbook's sheet, by name or from 1.")
+    str | None,
+    _reading("--sheet", metavar="NAME", help="A workbook's sheet, by name or by position from 1."),
 ]
 DecimalMark = Annotated[
     Literal["point", "comma"] | None,
-    Option("--decimal", help="The decimal mark, where a number such as 1,250 is ambiguous."),
+    _reading("--decimal", help="The decimal mark, where a number such as 1,250 is ambiguous."),
 ]
 Delimiter = Annotated[
     str | None,
-    Option("--delimiter", metavar="CHAR", help="What separates columns: a character, tab, space."),
+    _reading("--delimiter", metavar="CHAR", help="What parts columns: a character, tab or space."),
 ]
 Charset = Annotated[
-    str | None, Option("--charset", metavar="NAME", help="A text file's encoding, such as cp1251.")
+    str | None,
+    _reading("--charset", metavar="NAME", help="A text file's encoding, such as cp1251."),
+]
+HeaderRow = Annotated[
+    int | None,
+    _reading("--header-row", metavar="N", help="The row that names the columns, or 0 for none."),
+]
+KeepRows = Annotated[
+    list[str] | None,
+    _reading(
+        "--keep-rows",
+        metavar="ROWS",
+        help="Take these rows as data, though they look like totals or footnotes: 5,7-9 or all.",
+    ),
+]
+SkipRows = Annotated[
+    list[str] | None,
+    _reading("--skip-rows", metavar="ROWS", help="Leave out these rows, such as 5,7-9."),
+]
+RowNames = Annotated[
+    bool | None,
+    _reading(
+        "--row-names/--no-row-names",
+        help="Whether each row starts with a name that has no heading, as R writes it.",
+    ),
+]
+NoFillMerged = Annotated[
+    bool, _reading("--no-fill-merged", help="Read a merged cell's value in its first cell alone.")
+]
+ErrorsAsMissing = Annotated[
+    bool,
+    _reading(
+        "--errors-as-missing",
+        help="Take error cells such as #REF! and unsaved formulas as missing values.",
+    ),
 ]
 
 

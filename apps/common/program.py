@@ -5,12 +5,13 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 from ...core.clock import CLOCK
 from ...core.errors import InputError
+from .help import Command, Group
 from .terminal import say
 
 NO_ANSWER = 1
@@ -19,10 +20,16 @@ INTERRUPTED = 130
 PIPE_CLOSED = 141
 
 
+class _Program(typer.Typer):
+    def command(self, *arguments: Any, **settings: Any) -> Any:
+        return super().command(*arguments, **{"cls": Command} | settings)
+
+
 def new_program(name: str, purpose: str, *commands: str) -> typer.Typer:
     """A program with subcommands, whose help ends with example `commands`."""
-    program = typer.Typer(
+    program = _Program(
         name=name,
+        cls=Group,
         help=purpose,
         epilog=examples(*commands),
         add_completion=False,

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...core.clock import Deadline
-from .blocks import Block, Facts, Grid, Heading, Note
+from .blocks import Block, Details, Facts, Grid, Heading, Note
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
@@ -93,6 +93,10 @@ def _lines(block: Block) -> Iterator[str]:
             width = max(map(len, items), default=0)
             for name, value in items.items():
                 yield f"{printable(name):{width}}  {_bold(printable(value))}"
+        case Details(title, lines):
+            yield _bold(printable(title))
+            width = max((len(name) for name, _ in lines), default=0)
+            yield from (f"  {printable(name):{width}}  {printable(text)}" for name, text in lines)
         case Grid():
             yield from _grid_lines(block)
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from ...core.errors import InputError
 from .cells import Row, quoted
-from .format import check_size
+from .format import TableFormat, check_size, skipped_rows
+from .record import Journal, row_error
 from .table import Table
 
 _IN_QUOTES = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
@@ -18,26 +19,37 @@ def is_arff(text: str) -> bool:
     return bool(re.match(r"(?:\s|%.*+)*+@(?:relation|attribute)\s", text, re.IGNORECASE))
 
 
-def read_arff(place: str, text: str, notes: list[str]) -> Table:
+def read_arff(place: str, text: str, format: TableFormat, journal: Journal) -> Table:
     check_size(place, rows=text.count("\n"), cells=text.count(","))
     stripped = enumerate(map(str.strip, text.split("\n")), 1)
     lines = ((number, line) for number, line in stripped if line and line[0] != "%")
     names, nominal, outputs = _declarations(place, lines)
     zeros = [nominal[column][0] if nominal.get(column) else "0" for column in range(len(names))]
-    rows = []
+    rows, unwanted = [], skipped_rows(format)
     for number, line in lines:
         check_size(place, len(rows) + 1, len(names))
-        where = f"{place}, row {number}"
-        cells = _sparse_values(where, line, zeros) if line[0] == "{" else _values(line)
+        if number in unwanted:
+            journal.set_aside(Row(number, [line]), "other", "listed in --skip-rows")
+            continue
+        cells = _sparse_values(place, number, line, zeros) if line[0] == "{" else _values(line)
         if len(cells) != len(names):
-            raise InputError(f"{where}: has {len(cells)} values for {len(names)} attributes")
+            raise row_error(place, number, f"has {len(cells)} values for {len(names)} attributes")
         rows.append(Row(number, cells))
     if not rows:
         raise InputError(f"{place}: has no rows after @data")
     if strangers := [name for name in outputs if name not in names]:
         raise InputError(f"{place}: the output {quoted(strangers[0])} is not an attribute")
     output = names.index(outputs[-1]) if outputs else None
-    return Table(place, names, rows, decimal="point", notes=notes, nominal=nominal, output=output)
+    return Table(
+        place,
+        names,
+        rows,
+        decimal="point",
+        notes=journal.notes,
+        nominal=nominal,
+        output=output,
+        _journal=journal,
+    )
 
 
 def _declarations(
@@ -61,10 +73,10 @@ def _declarations(
             elif kind.lower().startswith(("string", "date")):
                 nominal[len(names)] = ()
             elif not kind.lower().startswith(_NUMERIC):
-                raise InputError(f"{place}, row {number}: cannot read the type {quoted(kind)}")
+                raise row_error(place, number, f"cannot read the type {quoted(kind)}")
             names.append(_unquoted(found[1]))
         elif keyword not in ("@relation", "@input", "@inputs"):
-            raise InputError(f"{place}, row {number}: {quoted(line)} is not a declaration")
+            raise row_error(place, number, f"{quoted(line)} is not a declaration")
     raise InputError(f"{place}: has no @data line")
 
 
@@ -79,12 +91,12 @@ def _values(line: str) -> list[str]:
     return values
 
 
-def _sparse_values(where: str, line: str, zeros: list[str]) -> list[str]:
+def _sparse_values(place: str, number: int, line: str, zeros: list[str]) -> list[str]:
     cells = zeros.copy()
     for entry in re.findall(rf"(?:{_IN_QUOTES}|[^,])+", line[1:].removesuffix("}").strip()):
         found = re.fullmatch(r"([0-9]{1,9})\s+(.+)", entry.strip())
         if not found or int(found[1]) >= len(cells):
-            raise InputError(f"{where}: {quoted(entry)} is not an attribute's index and value")
+            raise row_error(place, number, f"{quoted(entry)} is not an attribute's index and value")
         cells[int(found[1])] = _unquoted(found[2])
     return cells
 

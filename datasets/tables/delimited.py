@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from ...core.errors import InputError
 from .cells import Row
 from .format import check_size
+from .record import row_error
 
 SPACES = " "
 """As a delimiter: any run of spaces and tabs."""
@@ -91,9 +92,10 @@ def _split_at(place: str, text: str, delimiter: str) -> Iterator[Row]:
                 yield Row(number, cells)
             number = reader.line_num + 1
     except csv.Error:
-        raise InputError(
-            f"{place}, row {number}: a quotation mark is not closed where its cell ends, "
-            "or a cell is too long"
+        raise row_error(
+            place,
+            number,
+            "a quotation mark is not closed where its cell ends, or a cell is too long",
         ) from None
 
 

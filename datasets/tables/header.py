@@ -1,51 +1,70 @@
 """Where a table starts: its title rows, its header and its first row of data."""
 
 from collections.abc import Set
-from itertools import pairwise, zip_longest
+from itertools import pairwise, takewhile, zip_longest
 from statistics import median_high
 from typing import NamedTuple
 
-from .cells import UNITS, Row, heading_keys, is_number, is_word, key
+from ...core.errors import InputError
+from .cells import Row, heading_keys, is_number, is_word, key
+from .format import TableFormat, kept_rows
+from .units import UNITS
 
 _SAMPLE_ROWS = 100
 _SAMPLE_CELLS = 20_000
+_FEWEST_SAMPLE_ROWS = 12
+_SHORT_BLOCK = 4
+"""A block of up to this many rows under its own headings may be the settings of the table below."""
 
 
 class Start(NamedTuple):
     titles: list[Row]
     header: Row | None
     body: list[Row]
+    units: Row | None = None
+    """A second row of the header, whose units have been added to the headings."""
 
 
-def find_start(rows: list[Row], expected: Set[str], has_header: bool | None) -> Start:
+def find_start(place: str, rows: list[Row], expected: Set[str], format: TableFormat) -> Start:
     """Part the rows. `expected` holds the keys of headings that the caller looks for."""
-    width = max(len(cells) for _, cells in rows[:_SAMPLE_ROWS])
-    size = min(max(_SAMPLE_CELLS // width, 12), _SAMPLE_ROWS)
-    sample = _Sample([cells for _, cells in rows[:size]], expected)
-    at = None if has_header is False else sample.header()
-    if at is None and has_header:
-        at = sample.first
-    if at is None:
-        return Start(rows[: sample.first], None, rows[sample.first :])
+    if format.header_row == 0:
+        return Start([], None, rows)
+    if format.header_row:
+        at = next((at for at, row in enumerate(rows) if row.number == format.header_row), None)
+        if at is None:
+            raise InputError(f"{place}: row {format.header_row} is empty, so it is not the header")
+    else:
+        width = max(len(cells) for _, cells in rows[:_SAMPLE_ROWS])
+        size = min(max(_SAMPLE_CELLS // width, _FEWEST_SAMPLE_ROWS), _SAMPLE_ROWS)
+        sample = _Sample(rows[:size], expected)
+        at = None if format.header is False else sample.header()
+        if at is None and not format.header:
+            return Start(rows[: sample.first], None, rows[sample.first :])
+        at = sample.first if at is None else at
     header, body = rows[at], rows[at + 1 :]
-    if body and _is_units(body[0].cells):
-        pairs = zip_longest(header.cells, body.pop(0).cells, fillvalue="")
-        names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
-        header = Row(header.number, names)
-    return Start(rows[:at], header, body)
+    if not body or not _is_units(body[0].cells) or body[0].number in kept_rows(format):
+        return Start(rows[:at], header, body)
+    pairs = zip_longest(header.cells, body[0].cells, fillvalue="")
+    names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+    return Start(rows[:at], Row(header.number, names), body[1:], body[0])
 
 
 def count_expected(cells: list[str], expected: Set[str]) -> int:
-    return sum(not expected.isdisjoint(heading_keys(cell)) for cell in cells) if expected else 0
+    words = [cell for cell in cells if not is_number(cell) or cell in expected] if expected else []
+    return sum(not expected.isdisjoint(heading_keys(cell)) for cell in words)
 
 
 class _Sample:
     """The first rows of a file. The later of them show what a row of data looks like."""
 
-    def __init__(self, rows: list[list[str]], expected: Set[str]) -> None:
-        self.rows, self.expected = rows, expected
-        known = (at for at, cells in enumerate(rows) if count_expected(cells, expected) > 1)
-        below = rows[next(known, 0) :]  # a long title must not pass for the data
+    def __init__(self, numbered: list[Row], expected: Set[str]) -> None:
+        self.rows = rows = [cells for _, cells in numbered]
+        self.counts = [count_expected(cells, expected) for cells in rows]
+        """How many of the expected headings each row has."""
+        self.top = _second_block(numbered, self.counts)
+        """Where the search starts, which is below any block of other figures."""
+        known = (at for at, count in enumerate(self.counts) if count > 1 and at >= self.top)
+        below = rows[next(known, self.top) :]  # a long title must not pass for the data
         with_numbers = [cells for cells in below if any(map(is_number, cells))] or below
         typical = with_numbers[len(with_numbers) // 3 :]
         self.filled = median_high(map(_filled, typical))
@@ -58,12 +77,12 @@ class _Sample:
         """The first row that is as wide as the table."""
 
     def header(self) -> int | None:
-        data = next((at for at, cells in enumerate(self.rows) if self._is_data(cells)), None)
-        above = list(enumerate(self.rows[:data]))
+        rows = list(enumerate(self.rows))[self.top :]
+        above = list(takewhile(lambda row: not self._is_data(row[1]), rows))
         named = [
             (count, _filled(cells), at)
             for at, cells in above
-            if (count := count_expected(cells, self.expected)) > any(map(is_number, cells))
+            if (count := self.counts[at]) > any(map(is_number, cells))
         ]
         worded = [at for at, cells in above if self._is_headings(cells)]
         worded = [at for at in worded if not self._recurs(at)] or worded[:1]
@@ -123,6 +142,31 @@ class _Sample:
         words = {(column, cell) for column, cell in enumerate(cells) if is_word(cell)}
         below = (other for other in self.rows[at + 1 :] if other != cells)
         return any(not words.isdisjoint(enumerate(other)) for other in below)
+
+
+def _second_block(rows: list[Row], counts: list[int]) -> int:
+    """The position of a header that stands below a block of other figures, or else 0.
+
+    It is a row of words between rows with numbers. It has more of the expected headings than any
+    row above, or else it is wider than them all or set off from a short block.
+    """
+    figures = [any(map(is_number, cells)) for _, cells in rows]
+    for at in range(figures.index(True) + 1 if any(figures) else len(rows), len(rows) - 1):
+        number, cells = rows[at]
+        if figures[at] or _filled(cells) < 2 or not any(figures[at + 1 : at + 3]):
+            continue
+        words = [column for column, cell in enumerate(cells) if is_word(cell)]
+        if len(words) < _filled(cells) or any(cells == other for _, other in rows[:at]):
+            continue
+        known = max(counts[:at])
+        short = sum(figures[:at]) <= min(_SHORT_BLOCK, sum(figures[at:]) - 1)
+        if counts[at] > max(known, 1) and (known < 2 or short):
+            return at
+        wider = len(words) > max(_filled(other) for _, other in rows[:at])
+        set_off = number > rows[at - 1].number + 1
+        if (counts[at] or not known) and counts[at] >= known and (wider or (set_off and short)):
+            return at
+    return 0
 
 
 def _filled(cells: list[str]) -> int:

@@ -3,10 +3,14 @@
 import re
 from array import array
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .cells import NO_NUMBER, Stored, is_word, parse_measure, split_heading
 from .format import Mark
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 _IDENTIFIER = re.compile(
     r"(no|nr|id|number|name|order|ref|pos|position|item|code|date|datum|time|version|auftrag)$"
@@ -14,11 +18,12 @@ _IDENTIFIER = re.compile(
 _NOT_PLAIN = re.compile(r"[^0-9.,eE+\-\n]")
 _MUTE = re.compile(r"-?(?:[0-9]*|[1-9][0-9]{0,2}[.,][0-9]{3})")
 """The usual numbers that prove no mark, to save parsing them."""
-_SAMPLE = 500
+SAMPLE_ROWS = 500
+"""How many rows of the other columns are searched for a decimal mark."""
 
 
 class Plain(NamedTuple):
-    values: "array[float]"
+    values: "array[float] | NDArray[np.float64]"
     mark: Mark | None
     """The mark that the values were read with, if it mattered."""
 
@@ -55,8 +60,8 @@ def mark_of_file(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Mark
     """The mark on which the columns of numbers agree. An order number 4711.10 proves nothing."""
     marks: set[Mark | None] = set()
     for name, cells in zip(names, columns, strict=True):
-        if not (_IDENTIFIER.search(split_heading(name)[0]) or any(map(is_word, cells[:_SAMPLE]))):
-            marks.add(mark_shown(cells[:_SAMPLE]))
+        if not (_IDENTIFIER.search(split_heading(name)[0]) or any(map(is_word, cells))):
+            marks.add(mark_shown(cells))
     marks.discard(None)
     return marks.pop() if len(marks) == 1 else None
 

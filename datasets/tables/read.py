@@ -1,135 +1,130 @@
 """The one table reader."""
 
-from collections import Counter
 from collections.abc import Iterable, Set
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias, Union, cast
 
 from ...core.errors import InputError
 from ...core.files import StrPath
 from .arff import is_arff, read_arff
-from .body import data_rows
-from .cells import Row, is_number, key, quoted
-from .delimited import SPACES, split_text
-from .format import TableFormat, check_size
+from .assemble import Assembly
+from .body import Reserve
+from .cells import key, quoted
+from .columns import StoredRows
+from .delimited import split_text
+from .format import TableFormat, check_size, keeps_all, skipped_rows
+from .frames import FrameStore, is_frame
 from .header import count_expected, find_start
+from .record import Guess, Journal
 from .source import Source, read_source
 from .table import Table
 
-_MOST_NOTES = 8
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from .workbook import Worksheet
+
+TableSource: TypeAlias = Union[StrPath, Source, "DataFrame"]
+"""What `read_table` reads: a path, "-" for standard input, a `Source`, or a pandas DataFrame."""
 
 
 def read_table(
-    source: StrPath | Source, format: TableFormat | None = None, *, expect: Iterable[str] = ()
+    source: TableSource,
+    format: TableFormat | None = None,
+    *,
+    expect: Iterable[str] = (),
+    reserve: Reserve | None = None,
 ) -> Table:
-    """Read delimited text, a workbook, ARFF or KEEL, from a path or from "-", standard input.
+    """Read delimited text, a workbook, ARFF, KEEL or a DataFrame, and give it as a `Table`.
 
-    `expect` lists headings that the caller will look for. They help to find the header under
-    title rows, and the right sheet of a workbook. The table has at least one row.
+    `source` is a path, "-" for standard input, a `Source` or a frame. `format` settles what the
+    file does not. `expect` lists headings that the caller will look for: they help to find the
+    header under title rows, and the right sheet of a workbook. `reserve` tells, from its cells, a
+    row that the caller will deal with, such as a row of limits: it stays in the table, and is
+    taken neither for a summary nor for a term of one.
+
+    The table has at least one row. Raises `InputError` for what cannot be read or settled.
     """
-    source, format = read_source(source), format or TableFormat()
-    expected = set(map(key, expect))
-    notes: list[str] = []
+    format = format or TableFormat()
+    journal = Journal(keeps_all=keeps_all(format))
+    assembly = Assembly("DataFrame", format, set(map(key, expect)), reserve, journal)
+    if is_frame(source):
+        return _from_frame(source, assembly)
+    source = read_source(cast("StrPath | Source", source))
+    assembly.place = source.name
     if source.is_workbook:
-        place, rows = _best_sheet(source, format, expected, notes)
-        return _table(place, rows, format, None, expected, notes)
+        if (sheet := _best_sheet(source, format, assembly.expected, journal)) is None:
+            return assembly.table([])
+        assembly.place = f"{source.name}, sheet {quoted(sheet.name)}"
+        return assembly.table(sheet.rows, sheet.merges)
     if format.sheet is not None:
         raise InputError(f"{source.name}: is not a workbook, so it has no sheet {format.sheet!r}")
-    text = source.text(format.charset, notes)
+    text = source.text(format.charset, journal.notes)
+    journal.guesses += [Guess(note, "--charset") for note in journal.notes]
     if is_arff(text):
-        return read_arff(source.name, text, notes)
-    rows, delimiter = split_text(source.name, text, format.delimiter)
-    return _table(source.name, rows, format, delimiter, expected, notes)
+        return read_arff(source.name, text, format, journal)
+    rows, assembly.delimiter = split_text(source.name, text, format.delimiter)
+    assembly.quoted_rows = text.rstrip().rpartition("\n")[2].startswith('"')
+    return assembly.table(rows)
+
+
+def sheet_headings(source: TableSource, *, expect: Iterable[str] = ()) -> dict[str, list[str]]:
+    """The headings of each visible sheet of a workbook that is not empty, by the sheet's name.
+
+    `source` and `expect` are as for `read_table`. A sheet without a header has an empty list, and
+    a source that is no workbook has no sheets. Raises `InputError` if it cannot be read.
+    """
+    if is_frame(source) or not (source := read_source(cast(Source, source))).is_workbook:
+        return {}
+    from .workbook import read_sheets
+
+    expected, headings = set(map(key, expect)), {}
+    for sheet in read_sheets(source, None):
+        header = find_start(source.name, sheet.rows, expected, TableFormat()).header
+        headings[sheet.name] = [str(cell) for cell in header.cells if cell] if header else []
+    return headings
 
 
 def _best_sheet(
-    source: Source, format: TableFormat, expected: Set[str], notes: list[str]
-) -> tuple[str, list[Row]]:
+    source: Source, format: TableFormat, expected: Set[str], journal: Journal
+) -> "Worksheet | None":
     """The sheet with the expected headings, or else the one with the most cells."""
     from .workbook import read_sheets
 
-    best: tuple[tuple[int, int], str, list[Row]] | None = None
-    names = []
-    for name, rows in read_sheets(source, format.sheet):
-        _, header, body = find_start(rows, expected, format.header)
+    best, best_merit, count = None, (0, 0), 0
+    for sheet in read_sheets(source, format.sheet):
+        _, header, body, _ = find_start("", sheet.rows, expected, TableFormat(header=format.header))
         headings = min(count_expected(header.cells, expected), 2) if header and body else 0
         merit = (headings, 0 if headings == 2 else sum(sum(map(bool, row.cells)) for row in body))
-        if best and headings == 2 and merit == best[0]:
+        if best and headings == 2 and merit == best_merit:
             raise InputError(
-                f"{source.name}: the sheets {quoted(best[1])} and {quoted(name)} both hold "
+                f"{source.name}: the sheets {quoted(best.name)} and {quoted(sheet.name)} both hold "
                 "such a table; choose one with --sheet"
             )
-        if best is None or merit > best[0]:
-            best = merit, name, rows
-        names.append(name)
-    if best is None:
-        return source.name, []
-    _, name, rows = best
-    if len(names) > 1:
-        notes.append(
-            f"{source.name}: read the sheet {quoted(name)} of {len(names)}; --sheet chooses another"
-        )
-    return f"{source.name}, sheet {quoted(name)}", rows
+        if best is None or merit > best_merit:
+            best, best_merit = sheet, merit
+        count += 1
+    if best and count > 1:
+        message = f"read the sheet {quoted(best.name)} of {count}; --sheet chooses another"
+        journal.guess(source.name, message, "--sheet")
+    return best
 
 
-def _table(
-    place: str,
-    rows: list[Row],
-    format: TableFormat,
-    delimiter: str | None,
-    expected: Set[str],
-    notes: list[str],
-) -> Table:
-    if not rows:
+def _from_frame(frame: "DataFrame", assembly: Assembly) -> Table:
+    """A frame's columns are its header, and its maker has already dealt with any titles."""
+    import numpy as np
+
+    place = assembly.place
+    check_size(place, *frame.shape, bulk=True)
+    store = FrameStore(frame, assembly.format.errors_as_missing)
+    rows = StoredRows(store)
+    wanted = frame.notna().to_numpy().any(axis=1) | assembly.journal.keeps_all
+    unwanted = [number - 1 for number in skipped_rows(assembly.format) if number <= len(rows)]
+    assembly.wanted([rows[at] for at in unwanted])
+    wanted[unwanted] = False
+    if frame.empty or not wanted.any():
         raise InputError(f"{place}: is empty")
-    check_size(place, len(rows) - 1, max(len(cells) for _, cells in rows))
-    titles, header, body = find_start(rows, expected, format.header)
-    if titles:
-        first, last = titles[0].number, titles[-1].number
-        span = f"row {first}" if first == last else f"rows {first} to {last}"
-        notes.append(f"{place}, {span}: skipped as a title")
-    if header and (
-        any(map(is_number, header.cells)) and not count_expected(header.cells, expected)
-    ):
-        notes.append(f"{place}, row {header.number}: taken for the header, though it has numbers")
-    if header and delimiter == SPACES and header.cells[0] == "#":  # as numpy.savetxt writes it
-        del header.cells[0]
-    body = data_rows(place, header, body, notes)
-    if not body:
-        raise InputError(f"{place}: has a header but no rows")
-    _make_even(place, header, body, delimiter, notes)
-    names = _drop_empty_columns(header, body)
-    if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES:] = [f"{place}: and {len(notes) - _MOST_NOTES} more notes like these"]
-    return Table(place, names, body, header is not None, format.decimal, delimiter, notes, titles)
-
-
-def _make_even(
-    place: str, header: Row | None, body: list[Row], delimiter: str | None, notes: list[str]
-) -> None:
-    """Give all rows one length. One that is too long has slipped, as 1,250 does without quotes."""
-    lengths = Counter(len(cells) for _, cells in body)
-    width = len(header.cells) if header else lengths.most_common(1)[0][0]
-    short = []
-    for number, cells in body if set(lengths) != {width} else ():
-        if any(cells[width:]) or (delimiter == SPACES and len(cells) != width):
-            model = "the header has" if header else "other rows have"
-            hint = "; a comma inside a cell needs quotes round the cell" if delimiter == "," else ""
-            raise InputError(
-                f"{place}, row {number}: has {len(cells)} cells where {model} {width}{hint}"
-            )
-        if len(cells) < width and (header is None or any(header.cells[len(cells) :])):
-            short.append(number)
-        cells[:] = cells[:width] + [""] * (width - len(cells))
-    if short:
-        more = f" and {len(short) - 1} more" if len(short) > 1 else ""
-        notes.append(f"{place}, row {short[0]}{more}: ends early; the rest was taken as empty")
-
-
-def _drop_empty_columns(header: Row | None, body: list[Row]) -> list[str]:
-    """Drop the margins, which have neither heading nor content. Gives the names of the rest."""
-    headings = header.cells if header else [""] * len(body[0].cells)
-    used = [at for at, name in enumerate(headings) if name or any(row.cells[at] for row in body)]
-    kept = slice(used[0], used[-1] + 1)
-    if len(headings[kept]) < len(headings):
-        for _, cells in body:
-            cells[:] = cells[kept]
-    return [" ".join(name.split()) or f"column {at}" for at, name in enumerate(headings[kept], 1)]
+    if not wanted.all():
+        rows = rows.take(np.flatnonzero(wanted).tolist())
+    table = assembly.finish(store.names, rows, store.has_header)
+    return replace(table, nominal=store.nominal())

@@ -1,15 +1,21 @@
 """From a path or standard input to bytes, and from bytes to text."""
 
 import codecs
+import gzip
+import io
 import os
 import re
 import sys
+import zipfile
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 from ...core.errors import InputError
 from ...core.files import StrPath
-from .format import MAX_BYTES
+from .cells import quoted
+from .format import MAX_BULK_BYTES, MAX_BYTES
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,22 +26,32 @@ _BYTE_ORDER_MARKS = (
 )
 _STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE = 1_000_000
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PIECE = 1 << 22
+_GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b\x08", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ENCRYPTED = 1
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
+_LITTER = re.compile(r"(?:^|/)(?:__MACOSX/|\.[^/]+$|Thumbs\.db$)")
+"""What file managers add to an archive."""
+_DESCRIPTION = re.compile(r"(?:^|/)(?:readme|licen[cs]e)[^/]*$|\.(?:names|md|pdf)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file, read once, so that standard input too can be looked at before it is parsed."""
+    """A file in memory: the `name` that messages call it by, and its `content`.
+
+    It is read once, so that standard input too can be looked at before it is parsed.
+    """
 
     name: str
     content: bytes
 
     @property
     def is_workbook(self) -> bool:
-        return self.content.startswith(_WORKBOOK_SIGNATURES)
+        return self.content.startswith((_ZIP, _OLD_EXCEL))
 
     def text(self, charset: str | None = None, notes: list[str] | None = None) -> str:
         """The content, with "\\n" for every line end. A guessed code page is added to `notes`."""
+        _check_bytes(self.name, len(self.content), MAX_BYTES)
         marked = (name for mark, name in _BYTE_ORDER_MARKS if self.content.startswith(mark))
         charset = next(marked, None) or charset or self._unmarked_utf16()
         text = self._decode(charset) if charset else self._guess([] if notes is None else notes)
@@ -67,12 +83,9 @@ class Source:
                 "if names look wrong, give --charset"
             )
         text = self.content.decode("utf-8", errors="surrogateescape")
-        if len(re.findall("[^\0-\x7f\udc80-\udcff]", text[:_SAMPLE])) >= len(
-            _STRAY.findall(text[:_SAMPLE])
-        ):
-            return _STRAY.sub(
-                lambda byte: _windows(bytes([ord(byte[0]) & 0xFF])), text
-            )  # a mixture
+        sound = re.findall("[^\0-\x7f\udc80-\udcff]", text[:_SAMPLE])
+        if len(sound) >= len(_STRAY.findall(text[:_SAMPLE])):  # UTF-8, with some bytes pasted in
+            return _STRAY.sub(lambda byte: _windows(bytes([ord(byte[0]) & 0xFF])), text)
         return _windows(self.content)
 
 
@@ -81,18 +94,70 @@ def _windows(content: bytes) -> str:
 
 
 def read_source(path: StrPath | Source) -> Source:
-    """Read a file, or standard input for "-"."""
+    """Read the file at `path`, or standard input for "-", and give it as a `Source`.
+
+    A gzip file, or a zip archive of one file, is unpacked. Raises `InputError` if the file cannot
+    be read or is too large.
+    """
     if isinstance(path, Source):
-        return path
+        return _unpacked(path)
     name = os.fspath(path)
     try:
         if name == "-":
-            name, content = "standard input", sys.stdin.buffer.read(MAX_BYTES + 1)
+            name = "standard input"
+            content = _read_stream(name, sys.stdin.buffer)
+        elif (file := Path(path)).is_file():
+            _check_bytes(name, file.stat().st_size, MAX_BULK_BYTES)
+            content = file.read_bytes()
         else:
-            with Path(path).open("rb") as file:
-                content = file.read(MAX_BYTES + 1)
+            with file.open("rb") as pipe:
+                content = _read_stream(name, pipe)
     except OSError as error:
         raise InputError(f"{name}: {error.strerror or error}") from None
-    if len(content) > MAX_BYTES:
-        raise InputError(f"{name}: is larger than {MAX_BYTES // 10**6} MB, which is the limit")
-    return Source(name, content)
+    return _unpacked(Source(name, content))
+
+
+def _read_stream(name: str, stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    content = io.BytesIO()
+    while piece := stream.read(_PIECE):
+        content.write(piece)
+        _check_bytes(name, content.tell(), MAX_BULK_BYTES)
+    return content.getvalue()
+
+
+def _check_bytes(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{name}: is larger than {limit / 10**6:g} MB, which is the limit")
+
+
+def _unpacked(source: Source) -> Source:
+    name, content = source.name, source.content
+    _check_bytes(name, len(content), MAX_BULK_BYTES)
+    try:
+        if content.startswith(_GZIP):
+            with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+                return Source(name, _read_stream(f"{name}, unpacked", file))
+        if content.startswith(_ZIP) and zipfile.is_zipfile(io.BytesIO(content)):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
+                    with archive.open(_only_table(name, archive)) as file:
+                        return Source(name, _read_stream(f"{name}, unpacked", file))
+    except InputError:
+        raise
+    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{name}: cannot be unpacked ({error})") from None
+    return source
+
+
+def _only_table(name: str, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+    files = [
+        each for each in archive.infolist() if not (each.is_dir() or _LITTER.search(each.filename))
+    ]
+    tables = [each for each in files if not _DESCRIPTION.search(each.filename)] or files
+    if len(tables) != 1:
+        listed = ", ".join(quoted(each.filename) for each in tables[:5]) or "no file"
+        raise InputError(f"{name}: must hold one table, but holds {listed}; unpack the right one")
+    if tables[0].flag_bits & _ENCRYPTED:
+        raise InputError(f"{name}: is locked with a password; unpack it first")
+    _check_bytes(f"{name}, unpacked", tables[0].file_size, MAX_BULK_BYTES)
+    return tables[0]

@@ -6,10 +6,12 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ...core.errors import InputError, unknown
+from .assemble import Merge
 from .cells import Row, Stored
 from .format import MAX_BYTES, MAX_CELLS, check_size
 from .source import Source
@@ -18,7 +20,13 @@ _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="\w+:([A-Z]+)([0-9]+)"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)([0-9]+)"[^<>/]*>')
 
 
-def read_sheets(source: Source, sheet: str | int | None) -> Iterator[tuple[str, list[Row]]]:
+class Worksheet(NamedTuple):
+    name: str
+    rows: list[Row]
+    merges: list[Merge]
+
+
+def read_sheets(source: Source, sheet: str | int | None) -> Iterator[Worksheet]:
     """The name and rows of the sheet asked for, or else of each visible sheet that has any."""
     with _refusing_damage(source):
         _check_unpacked_size(source)
@@ -36,7 +44,14 @@ def read_sheets(source: Source, sheet: str | int | None) -> Iterator[tuple[str, 
             grid = cells.to_python(skip_empty_area=False)
         rows = (Row(number, list(map(_text, values))) for number, values in enumerate(grid, 1))
         if filled := [row for row in rows if any(row.cells)]:
-            yield name, filled
+            yield Worksheet(
+                name,
+                filled,
+                [
+                    Merge(range(a + 1, c + 2), range(b, d + 1))
+                    for (a, b), (c, d) in cells.merged_cell_ranges or ()
+                ],
+            )
 
 
 def _choose(source: Source, names: list[str], sheet: str | int) -> str:

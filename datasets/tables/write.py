@@ -4,14 +4,19 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...core.errors import InputError
 from ...core.files import StrPath, check_output, replacing, write_text
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from pandas import DataFrame
 
 _DELIMITERS = {".csv": ",", ".txt": ",", ".tsv": "\t"}
 _SUFFIXES = (*_DELIMITERS, ".xlsx")
@@ -22,33 +27,65 @@ _WORKBOOK_ROWS = 1_048_575
 
 
 class Sheet(NamedTuple):
-    """A table to write. Cells are text, numbers, or `None` for nothing."""
+    """A table of results: its `name`, its `columns`, and `rows` of text, numbers or `None`."""
 
     name: str
     columns: Sequence[str]
     rows: Iterable[Sequence[object]]
 
+    def to_frame(self) -> "DataFrame":
+        """The sheet as a pandas DataFrame, with exact numbers as integers or floats."""
+        from pandas import DataFrame, Index
+
+        rows = [list(map(_for_frame, row)) for row in self.rows]
+        return DataFrame(rows, columns=Index(self.columns))
+
+
+def to_frames(sheets: Iterable[Sheet]) -> dict[str, "DataFrame"]:
+    """Each of `sheets` as a pandas DataFrame, by its name."""
+    return {sheet.name: sheet.to_frame() for sheet in sheets}
+
+
+def _for_frame(value: object) -> object:
+    if isinstance(value, Decimal | Fraction):
+        return int(value) if math.isfinite(value) and value == int(value) else float(value)
+    return value
+
 
 def check_table_path(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
-    """Refuse, before any work is done, a path that `write_table` would refuse."""
+    """Refuse, before any work is done, a path that `write_table` would refuse.
+
+    Raises `InputError` if `path` has an unknown suffix, cannot be written, or is among `inputs`.
+    """
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: a table's name must end in one of {', '.join(_SUFFIXES)}")
     check_output(path, inputs)
 
 
-def write_table(path: StrPath, sheet: Sheet, *more: Sheet) -> None:
-    """Write CSV or a workbook, by the suffix, atomically. CSV holds the first sheet alone."""
+def write_table(
+    path: StrPath, sheet: Sheet, *more: Sheet, finish: Callable[["Workbook"], None] | None = None
+) -> None:
+    """Write `sheet` to `path`, atomically, as CSV or as a workbook, whichever the suffix says.
+
+    A workbook also holds the sheets in `more`, and is handed to `finish` as an openpyxl workbook
+    before it is saved. Raises `InputError` for a path that `check_table_path` refuses, and for
+    more rows than a workbook can hold.
+    """
     check_table_path(path)
     suffix = Path(path).suffix.lower()
     if suffix in _DELIMITERS:
         text = csv_text(sheet, _DELIMITERS[suffix])
         write_text(path, text if text.isascii() else "\ufeff" + text)  # else Excel garbles it
     else:
-        _write_workbook(path, (sheet, *more))
+        book = _workbook(path, (sheet, *more))
+        if finish:
+            finish(book)
+        with replacing(path) as scratch:
+            book.save(scratch)
 
 
 def csv_text(sheet: Sheet, delimiter: str = ",") -> str:
-    """A sheet as CSV, for standard output."""
+    """The text of `sheet` as CSV, with `delimiter` between the columns."""
     text = io.StringIO()
     plain = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     guarded = csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL)
@@ -80,7 +117,7 @@ def _csv_cell(value: str | int | float | Decimal | None, delimiter: str) -> str:
     return text + "0" if delimiter != "," and re.fullmatch(r"-?[0-9]+\.[0-9]{3}", text) else text
 
 
-def _write_workbook(path: StrPath, sheets: Sequence[Sheet]) -> None:
+def _workbook(path: StrPath, sheets: Sequence[Sheet]) -> "Workbook":
     from openpyxl import Workbook
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
@@ -103,5 +140,4 @@ def _write_workbook(path: StrPath, sheets: Sequence[Sheet]) -> None:
             page.column_dimensions[get_column_letter(column)].width = min(longest + 2, 60)
             page.cell(1, column).font = Font(bold=True)
         page.freeze_panes = "A2"
-    with replacing(path) as scratch:
-        book.save(scratch)
+    return book

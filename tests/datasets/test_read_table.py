@@ -86,7 +86,10 @@ def test_notes_say_what_was_skipped_or_assumed(read):
     assert read(CLEAN).notes == []
     notes = read(("Week 12\n\n" + CLEAN + "Total,,1284\n").encode("cp1252")).notes
     assert "--charset" in notes[0]
-    assert notes[1:] == ["t.csv, row 1: skipped as a title", "t.csv, row 7: skipped a totals row"]
+    assert notes[1:] == [
+        "t.csv, row 1: skipped as a title; if not so, give --header-row",
+        "t.csv, row 7: skipped a totals row; if it is data, give --keep-rows 7",
+    ]
 
 
 def test_standard_input(monkeypatch):
