@@ -12,13 +12,15 @@ class UCISet:
     file: str
     """Its name in the folder `uci` of DESUITE_DATA, and in the cache."""
     address: str | None
-    """Its path in UCI's archive. A zip file there holds `file`."""
+    """Its path under UCI's older `machine-learning-databases`. A zip file there holds `file`."""
     rows: int
     classes: int
     headings: str
     """The columns in order. `*` marks the label, and `-` a column that is no feature."""
     credit: str
     has_header: bool = False
+    archive: str | None = None
+    """The zip file under UCI's current `static/public`, which holds the file of `address`."""
 
     @property
     def columns(self) -> list[str]:
@@ -60,6 +62,7 @@ _SETS = (
         3,
         "*tilt left_weight left_distance right_weight right_distance",
         "R. S. Siegler; donated by Tim Hume",
+        archive="12/balance+scale.zip",
     ),
     UCISet(
         "breast-cancer",
@@ -72,6 +75,7 @@ _SETS = (
         "bare_nuclei bland_chromatin normal_nucleoli mitoses *class",
         "W. H. Wolberg, University of Wisconsin Hospitals; donated by O. Mangasarian; "
         "they ask to be cited",
+        archive="15/breast+cancer+wisconsin+original.zip",
     ),
     UCISet(
         "haberman",
@@ -82,6 +86,7 @@ _SETS = (
         2,
         "age operation_year positive_nodes *survival",
         "Donated by Tjen-Sien Lim",
+        archive="43/haberman+s+survival.zip",
     ),
     UCISet(
         "pima",
@@ -102,6 +107,7 @@ _SETS = (
         3,
         "area perimeter compactness kernel_length kernel_width asymmetry groove_length *variety",
         "M. Charytanowicz, J. Niewczas, P. Kulczycki, P. Kowalski, S. Lukasik, S. Zak",
+        archive="236/seeds.zip",
     ),
     UCISet(
         "vertebral",
@@ -113,6 +119,7 @@ _SETS = (
         "pelvic_incidence pelvic_tilt lumbar_lordosis sacral_slope pelvic_radius "
         "spondylolisthesis *class",
         "H. da Mota; G. Barreto, A. Rocha Neto",
+        archive="212/vertebral+column.zip",
     ),
     UCISet(
         "heart",
@@ -124,6 +131,7 @@ _SETS = (
         "age sex chest_pain blood_pressure cholesterol blood_sugar resting_ecg max_heart_rate "
         "exercise_angina oldpeak slope vessels thal *disease",
         "The Statlog collection",
+        archive="145/statlog+heart.zip",
     ),
     UCISet(
         "fertility",
@@ -134,6 +142,7 @@ _SETS = (
         2,
         "season age childhood_diseases trauma surgery fevers alcohol smoking sitting *diagnosis",
         "David Gil, Jose Girela",
+        archive="244/fertility.zip",
     ),
     UCISet(
         "banknote",
@@ -144,6 +153,7 @@ _SETS = (
         2,
         "variance skewness kurtosis entropy *class",
         "Volker Lohweg",
+        archive="267/banknote+authentication.zip",
     ),
     UCISet(
         "liver",
@@ -155,6 +165,7 @@ _SETS = (
         "age sex total_bilirubin direct_bilirubin alkaline_phosphatase alanine_aminotransferase "
         "aspartate_aminotransferase total_protein albumin albumin_globulin_ratio *patient",
         "B. Ramana, N. Venkateswarlu",
+        archive="225/ilpd+indian+liver+patient+dataset.zip",
     ),
     UCISet(
         "mammographic",
@@ -165,6 +176,7 @@ _SETS = (
         2,
         "bi_rads age shape margin density *severity",
         "University of Erlangen-Nuremberg; donated by Matthias Elter",
+        archive="161/mammographic+mass.zip",
     ),
     UCISet(
         "customers",
@@ -176,6 +188,7 @@ _SETS = (
         "*Channel -Region Fresh Milk Grocery Frozen Detergents_Paper Delicatessen",
         "M. Cardoso",
         has_header=True,
+        archive="292/wholesale+customers.zip",
     ),
     UCISet(
         "wine",

@@ -6,7 +6,8 @@ import zipfile
 import zlib
 from dataclasses import replace
 from http.client import HTTPException
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from urllib.parse import unquote
 from urllib.request import urlopen
 
 from ..core.errors import InputError
@@ -17,15 +18,23 @@ from .tables.source import Source, read_source
 from .tables.table import Table
 from .uci import UCISet, uci_set
 
-ARCHIVE = "https://archive.ics.uci.edu/ml/machine-learning-databases"
-"""DESUITE_UCI_URL names a mirror in its place."""
+SITE = "https://archive.ics.uci.edu"
+"""DESUITE_UCI_URL names a mirror, which stands for the site and for its older folder alike."""
+CURRENT_FOLDER, OLDER_FOLDER = "static/public", "ml/machine-learning-databases"
 IN_SCIKIT_LEARN = ("iris", "wine")
 _MOST_BYTES = 5_000_000
 _TIMEOUT_SECONDS = 20
 
 
 def read_uci(name: str) -> Table:
-    """A set with named columns, checked to have the shape that the registry gives."""
+    """Return a UCI set with named columns, checked to have the shape that the registry gives.
+
+    Args:
+        name: A key of `UCI_SETS`, with or without "uci:".
+
+    Raises:
+        InputError: The name is unknown, or the set is neither on this machine nor to be downloaded.
+    """
     entry = uci_set(name)
     if path := _local_file(entry):
         return _checked(entry, read_source(path))
@@ -36,13 +45,20 @@ def read_uci(name: str) -> Table:
             f"uci:{entry.name}: UCI has withdrawn this set, so there is no download. "
             f"If you have a copy, {_where_to_put(entry)}"
         )
-    source = _download(entry)
-    try:
-        table = _checked(entry, source)
-    except InputError as error:
-        raise InputError(f"{error}. Get the right file and {_where_to_put(entry)}") from None
-    table.notes.append(f"uci:{entry.name}: downloaded {source.name}; {_keep(entry, source)}")
-    return table
+    failures = []
+    for url in _addresses(entry):
+        try:
+            source = _download(entry, url)
+            table = _checked(entry, source)
+        except InputError as error:
+            failures.append(str(error))
+        else:
+            table.notes.append(f"uci:{entry.name}: downloaded {url}; {_keep(entry, source)}")
+            return table
+    raise InputError(
+        f"uci:{entry.name}: the download failed ({'; '.join(failures)}). "
+        f"Get {_name_at_uci(entry)} and {_where_to_put(entry)}"
+    )
 
 
 def whereabouts(entry: UCISet) -> str:
@@ -98,21 +114,32 @@ def _from_scikit_learn(entry: UCISet) -> Source:
     return Source(f"scikit-learn's {entry.title}", "\n".join(lines).encode())
 
 
-def _download(entry: UCISet) -> Source:
-    url = f"{os.environ.get('DESUITE_UCI_URL', ARCHIVE).rstrip('/')}/{entry.address}"
-    zipped = url.endswith(".zip")
+def _addresses(entry: UCISet) -> list[str]:
+    """Where to look for a set: in UCI's current archive, and at its older path."""
+    mirror = os.environ.get("DESUITE_UCI_URL", "").rstrip("/")
+    current = [f"{mirror or SITE}/{CURRENT_FOLDER}/{entry.archive}"] if entry.archive else []
+    older = f"{mirror or f'{SITE}/{OLDER_FOLDER}'}/{entry.address}"
+    return [older, *current] if mirror else [*current, older]  # Mirrors have the older layout.
+
+
+def _name_at_uci(entry: UCISet) -> str:
+    name = unquote(PurePosixPath(entry.address or entry.file).name)
+    return entry.file if name.endswith(".zip") else name
+
+
+def _download(entry: UCISet, url: str) -> Source:
     try:
         with urlopen(url, timeout=_TIMEOUT_SECONDS) as response:
             content = response.read(_MOST_BYTES)
-        if zipped:
-            with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open(entry.file) as file:
-                content = file.read(_MOST_BYTES)
-    except (OSError, HTTPException, ValueError, KeyError, zipfile.BadZipFile, zlib.error) as error:
-        wanted = f"{entry.file} out of {url}" if zipped else url
-        raise InputError(
-            f"uci:{entry.name}: the download failed ({getattr(error, 'reason', error)}). "
-            f"Get {wanted} and {_where_to_put(entry)}"
-        ) from None
+        if url.endswith(".zip"):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                members = {PurePosixPath(name).name: name for name in archive.namelist()}
+                if _name_at_uci(entry) not in members:
+                    raise ValueError(f"it holds no {_name_at_uci(entry)}")
+                with archive.open(members[_name_at_uci(entry)]) as file:
+                    content = file.read(_MOST_BYTES)
+    except (OSError, HTTPException, ValueError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{url}: {getattr(error, 'reason', error)}") from None
     return Source(url, content)
 
 

@@ -58,10 +58,27 @@ def test_a_set_comes_out_of_its_zip_file(archive):
     with zipfile.ZipFile(packed, "w") as file:
         file.writestr("column_2C.dat", "1 2 3 4 5 6 AB\n2 3 4 5 6 7 NO\n" * 155)
     archive.files["/00212/vertebral_column_data.zip"] = b"no zip file"
-    with pytest.raises(InputError, match=r"Get column_2C\.dat out of"):
+    with pytest.raises(InputError, match=r"not a zip file.*Get column_2C\.dat and"):
         read_uci("vertebral")
     archive.files["/00212/vertebral_column_data.zip"] = packed.getvalue()
     assert len(read_uci("vertebral")) == 310
+
+
+def test_the_current_archive_serves_where_the_older_path_is_broken(archive, tmp_path):
+    def zipped(name):
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as file:
+            file.writestr(name, "a,b,c,d,e,f,g,h\n" + "1,1,3,4,5,6,7,8\n2,1,3,4,5,6,7,9\n" * 220)
+        return packed.getvalue()
+
+    archive.files["/00292/Wholesale%20customers%20data.csv"] = b"<html>We have moved</html>"
+    current = "/static/public/292/wholesale+customers.zip"
+    archive.files[current] = zipped("other.csv")
+    with pytest.raises(InputError, match=r"it holds no Wholesale customers data\.csv"):
+        read_uci("customers")
+    archive.files[current] = zipped("data/Wholesale customers data.csv")
+    assert current in read_uci("customers").notes[-1]
+    assert (tmp_path / "cache/desuite/uci/wholesale_customers.csv").read_text().startswith("a,b")
 
 
 @pytest.mark.parametrize(
