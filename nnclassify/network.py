@@ -18,6 +18,9 @@ from ..core.arrays import Floats, Ints
 Reals = NDArray[np.floating[Any]]
 """Single precision in the search, where it doubles the speed, and double elsewhere."""
 
+FIRST_SPREAD = 1.5
+"""The spread of a unit's sum under its first weights: curved, but not saturated."""
+
 
 class Activation(NamedTuple):
     apply: Callable[[Reals], Reals]
@@ -75,8 +78,8 @@ class Network:
         return layers
 
     def random_weights(self, rng: np.random.Generator, count: int) -> Floats:
-        """Weights that give each unit's sum a spread of about 1.5: curved, but not saturated."""
-        weights = rng.normal(0, 1.5, (count, self.size))
+        """Draw `count` sets of weights to start a search from."""
+        weights = rng.normal(0, FIRST_SPREAD, (count, self.size))
         for layer in self.layers(weights):
             layer /= np.sqrt(layer.shape[-1])
         return weights

@@ -12,6 +12,8 @@ from ..core.arrays import Floats
 
 SMOOTH = ("cross-entropy", "squared-error")
 COUNTED = ("accuracy", "balanced-accuracy", "f1", "cost")
+SIZE_POWERS = {"balanced-accuracy": -1.0, "f1": -0.5}
+"""A right answer is worth its class's size to this power. F1 lies halfway to a full balance."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Objective:
         if costs is not None:
             gains = costs.max(axis=1, keepdims=True) - costs
         else:
-            power = {"balanced-accuracy": -1.0, "f1": -0.5}.get(name, 0.0)
+            power = SIZE_POWERS.get(name, 0.0)
             gains = np.diag(np.where(sizes > 0, sizes, 1.0) ** power)
         return cls(name, sizes, gains * sizes.sum() / (sizes @ gains.sum(axis=1) or 1.0))
 
@@ -51,6 +53,12 @@ def f1_by_class(confusion: Floats) -> Floats:
 
 
 def f1_score(confusion: Floats, sizes: Floats) -> Floats:
-    """Of two classes the rarer one's F1 (the second's in a tie); of more, the mean F1."""
+    """Of two classes the rarer one's F1 (the second's in a tie).
+
+    Of more classes it is the mean F1 of those that occur or are given as an answer.
+    """
     scores = f1_by_class(confusion)
-    return scores[..., int(sizes[1] <= sizes[0])] if len(sizes) == 2 else scores.mean(axis=-1)
+    if len(sizes) == 2:
+        return scores[..., int(sizes[1] <= sizes[0])]
+    present = confusion.sum(axis=-1) + confusion.sum(axis=-2) > 0
+    return scores.sum(axis=-1) / np.maximum(present.sum(axis=-1), 1)

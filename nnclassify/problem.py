@@ -20,11 +20,15 @@ BLOCK_SIGNALS = 250_000
 """The most outputs of one layer that are held at once. They fit a processor's cache."""
 LEAST_OF_A_CLASS = 50
 """How many rows of a rare class a sample keeps."""
+MOST_GUIDANCE = 0.5
+"""With a larger share of the smooth loss, the count would no longer decide."""
+TIE_BREAK = 1e-3
+"""The least share of the smooth loss, as a part of one row's error."""
 
 Map = Callable[..., Iterable[Any]]
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     inputs: Reals
     counts: Reals
     targets: Reals
@@ -75,16 +79,16 @@ class Problem:
         A count is flat almost everywhere, and its minimum fits noise. The smooth loss mends both,
         so it is part of the regularisation: with no weight decay, it only breaks ties.
         """
-        return max(min(self.weight_decay, 0.5), 1e-3 / self.rows)
+        return max(min(self.weight_decay, MOST_GUIDANCE), TIE_BREAK / self.rows)
 
     @cached_property
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[RowBlock]:
         blocks = []
         for start in range(0, self.rows, BLOCK_ROWS):
             rows = slice(start, start + BLOCK_ROWS)
             counts = self.counts[:, rows]
             targets = (self.objective.gains.T @ counts).astype(np.float32)
-            blocks.append(Block(self.inputs[:, rows], counts, targets, targets.sum(axis=0)))
+            blocks.append(RowBlock(self.inputs[:, rows], counts, targets, targets.sum(axis=0)))
         return blocks
 
     def losses(self, population: Reals, map_blocks: Map = map) -> Floats:
@@ -101,7 +105,7 @@ class Problem:
             return smooth
         return self.objective.error(np.asarray(confusion)) + self.guidance * smooth
 
-    def smooth_sum(self, scores: Reals, block: Block) -> Reals:
+    def smooth_sum(self, scores: Reals, block: RowBlock) -> Reals:
         """The smooth loss of a block's examples, summed."""
         if self.objective.name == "squared-error":
             chances = probabilities(scores)
@@ -119,7 +123,7 @@ class Problem:
         counts = self.counts.compress(kept, axis=1) * (share / chance[kept]).astype(np.float32)
         return replace(self, inputs=self.inputs.compress(kept, axis=1), counts=counts)
 
-    def _tally(self, groups: list[Reals], block: Block) -> tuple[Floats, Floats | float]:
+    def _tally(self, groups: list[Reals], block: RowBlock) -> tuple[Floats, Floats | float]:
         smooth, confusion = [], []
         for group in groups:
             scores = self.network.forward(group, block.inputs)[-1]

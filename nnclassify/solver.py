@@ -21,7 +21,7 @@ from .network import Network
 from .objectives import Objective
 from .problem import Problem, distinct_examples
 from .scores import Scores
-from .search.all_weights import Phase, Progress, Search
+from .search.all_weights import AllWeights, Phase, Progress
 from .settings import Settings
 
 POLISH_EVALS = 500
@@ -164,7 +164,9 @@ def _evolve(
     budget, share = settings.max_evals, POLISH_SHARE if settings.polish else 0.0
     kept = min(POLISH_EVALS, int(share * (budget or 1e9)))
     rng = np.random.default_rng(seed)
-    search = Search(settings.tuned_algorithm(), rng, budget and budget - kept, threads, progress)
+    search = AllWeights(
+        settings.tuned_algorithm(), rng, budget and budget - kept, threads, progress
+    )
     weights = search.run(problem, deadline.share(1 - share))
     descent = descend(problem, weights, kept, deadline) if kept else Descent(weights)
     polish = [_phase("gradient", problem, descent)] if descent.losses else []

@@ -22,6 +22,12 @@ TIME_LIMIT = 60.0
 EVALS = 100_000
 ERROR_POPULATION, ERROR_PATIENCE = 100, 40
 """A bare count has many local minima, so its search has a larger population, and restarts."""
+LOSS_SHARE = 0.5
+"""The share of the time for the comparison of losses. That of errors gets all that is left."""
+SHARE_BESIDE_LBFGS, SHARE_BESIDE_MILP = 0.7, 0.5
+"""DE's share of each comparison's time. L-BFGS needs little, and the MILP as much as DE."""
+SAME_LOSS = 1e-6
+"""The search runs in single precision, so it cannot tell nearer losses apart."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,8 @@ class Validation:
     @property
     def status(self) -> str:
         """Optimal if DE is proved to have reached both minima, the loss to six decimals."""
-        reached = self.loss.excess < 1e-6 and self.errors.de == self.errors.bound
+        reached = abs(self.loss.de - self.loss.bound) < SAME_LOSS
+        reached = reached and self.errors.de == self.errors.bound
         return "optimal" if reached else "feasible"
 
     def to_dict(self) -> dict[str, Any]:
@@ -98,7 +105,7 @@ def validate(
     )
     restarting = Restarts(algorithm=counted.tuned_algorithm(), patience=ERROR_PATIENCE)
     counted = replace(counted, algorithm=restarting)
-    loss = _compare_loss(data, smooth, seed, deadline.share(0.5))
+    loss = _compare_loss(data, smooth, seed, deadline.share(LOSS_SHARE))
     sample = data.take(_stratified_sample(data.labels, rows, np.random.default_rng(seed)))
     return Validation(loss, _compare_errors(sample, counted, seed, deadline))
 
@@ -106,7 +113,7 @@ def validate(
 def _compare_loss(
     data: Dataset, settings: Settings, seed: int | None, deadline: Deadline
 ) -> Comparison:
-    training = fit(data, settings, seed, deadline.share(0.7))
+    training = fit(data, settings, seed, deadline.share(SHARE_BESIDE_LBFGS))
     _, problem = pose(data, settings)
     optimum = convex_optimum(problem, deadline)
     exact = optimum.losses[-1] if optimum.losses else None
@@ -117,7 +124,7 @@ def _compare_loss(
 def _compare_errors(
     data: Dataset, settings: Settings, seed: int | None, deadline: Deadline
 ) -> Comparison:
-    training = fit(data, settings, seed, deadline.share(0.5))
+    training = fit(data, settings, seed, deadline.share(SHARE_BESIDE_MILP))
     _, problem = pose(data, settings)
     weights, bound = fewest_errors(problem, deadline)
     exact = None

@@ -11,7 +11,9 @@ from ..problem import Problem
 from .gradient import Descent, descend, loss_and_gradient
 
 CONVEX_EVALS = 20_000
+"""A safety net: L-BFGS usually needs a few hundred."""
 PROVED_GAP = 1e-8
+"""A loss this near to its bound is called optimal."""
 MARGIN = 1e-4
 """By how much a right answer's score must lead in the MILP, whose weights are from -1 to 1."""
 
@@ -26,7 +28,8 @@ def convex_bound(problem: Problem, weights: Floats) -> float:
     """A cross-entropy that no weights go below; the nearer `weights` are to the best, the tighter.
 
     Weight decay curves the loss at least as much as the bowl ``penalty @ w**2``. So the loss lies
-    above such a bowl that touches it at `weights`, and above that bowl's bottom.
+    above such a bowl that touches it at `weights`, and above that bowl's bottom. Along one
+    weight, ``g * t + penalty * t**2`` is least at ``-g**2 / (4 * penalty)``.
     """
     if not problem.penalty.all():
         return 0.0

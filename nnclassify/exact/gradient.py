@@ -9,7 +9,7 @@ from scipy import optimize
 from ...core.arrays import Floats
 from ...core.clock import Deadline
 from ..network import ACTIVATIONS, Reals, probabilities
-from ..problem import Block, Problem
+from ..problem import Problem, RowBlock
 
 
 @dataclass
@@ -64,7 +64,7 @@ class _Spent(Exception):
     pass
 
 
-def _score_gradient(problem: Problem, scores: Reals, block: Block) -> Reals:
+def _score_gradient(problem: Problem, scores: Reals, block: RowBlock) -> Reals:
     chances = probabilities(scores)
     error = chances * block.mass - block.targets
     if problem.objective.name == "squared-error":

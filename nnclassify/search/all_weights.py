@@ -1,4 +1,4 @@
-"""Finding weights by differential evolution. No gradient is used here."""
+"""Finding all weights at once by differential evolution. No gradient is used here."""
 
 import math
 from bisect import bisect_right
@@ -18,11 +18,27 @@ from ...core.driver import minimize
 from ..problem import Problem
 
 LARGEST_WEIGHT = 30.0
+"""The search's bound. Inputs have variance 1, so a unit with such a weight is already a step."""
 SMALLEST_SAMPLE = 4_000
+"""With fewer rows, the first stage would fit its sample and not the table."""
+SAMPLE_GROWTH = 4
+"""Each stage has this many times the rows of the one before, which halves the sampling noise."""
 RESTART_SPREAD = 0.05
 """How far a later stage's population lies from the best weights, against the first population."""
 FIRST_WORK, LATER_WORK = 3e11, 1e11
-"""What a stage may cost by default, where a row costs the number of weights plus 500."""
+"""What a stage may cost by default, in evaluations times rows times the cost of a row."""
+ROW_OVERHEAD = 500
+"""A row costs its network's weights plus this, for the activations and the loss."""
+EVALS_A_WEIGHT, USUAL_EVALS, FEWEST_EVALS = 80, 25_000, 2_000
+"""The first stage wants the larger of the first two. However dear they are, it gets the third."""
+SHORT_TABLE = 2_500
+"""A longer table supports a finer fit, so its first stage wants more evaluations in proportion."""
+PATIENCE_A_WEIGHT, LEAST_PATIENCE = 10, 4_000
+"""The evaluations over which a stall is measured."""
+USUAL_POPULATION = 100
+"""The starting points for an algorithm that does not state the size of its population."""
+FEWEST_SHARED_BLOCKS = 4
+"""With fewer blocks of rows, handing them to threads costs more than it saves."""
 LEAST_GAIN = 0.5
 """With no `max_evals`, a stage ends when the loss of all rows together has stalled at this."""
 
@@ -60,13 +76,13 @@ class Stage(NamedTuple):
 
 
 def plan_stages(rows: int, weights: int, max_evals: int | None) -> list[Stage]:
-    """Most of the way is found as well on a sample, so each stage has four times the rows."""
+    """Most of the way is found as well on a sample, so the stages have more and more rows."""
     sizes = [rows]
-    while sizes[0] // 4 >= SMALLEST_SAMPLE:
-        sizes.insert(0, sizes[0] // 4)
-    wanted = max(25_000, 80 * weights) * max(1, sizes[0] / 2_500)
-    budgets = [max(min(wanted, FIRST_WORK / (sizes[0] * (weights + 500))), 2_000)]
-    budgets += [LATER_WORK / (size * (weights + 500)) for size in sizes[1:]]
+    while sizes[0] // SAMPLE_GROWTH >= SMALLEST_SAMPLE:
+        sizes.insert(0, sizes[0] // SAMPLE_GROWTH)
+    wanted = max(USUAL_EVALS, EVALS_A_WEIGHT * weights) * max(1, sizes[0] / SHORT_TABLE)
+    budgets = [max(min(wanted, FIRST_WORK / (sizes[0] * (weights + ROW_OVERHEAD))), FEWEST_EVALS)]
+    budgets += [LATER_WORK / (size * (weights + ROW_OVERHEAD)) for size in sizes[1:]]
     ends = np.cumsum(budgets, dtype=float)
     if max_evals is not None:
         ends *= max_evals / ends[-1]
@@ -75,7 +91,7 @@ def plan_stages(rows: int, weights: int, max_evals: int | None) -> list[Stage]:
 
 
 @dataclass
-class Search:
+class AllWeights:
     """DE in stages, each of which starts round the best weights of the one before."""
 
     algorithm: Algorithm[Any]
@@ -90,7 +106,7 @@ class Search:
         stages = plan_stages(problem.rows, problem.network.size, self.max_evals)
         work = np.cumsum([0, *(stage.work for stage in stages)])
         done = (work / work[-1]).tolist()
-        members = getattr(self.algorithm, "population_size", None) or 100
+        members = getattr(self.algorithm, "population_size", None) or USUAL_POPULATION
         seeds = problem.network.random_weights(self.rng, members)
         for stage, (start, end) in zip(stages, pairwise(done), strict=True):
             part = problem if stage.rows == problem.rows else problem.sample(stage.rows, self.rng)
@@ -110,7 +126,7 @@ class Search:
         """One stage, which takes the progress from `start` to `end`."""
         phase = Phase("de", problem.rows)
         self.phases.append(phase)
-        patience = max(4_000, 10 * problem.network.size)
+        patience = max(LEAST_PATIENCE, PATIENCE_A_WEIGHT * problem.network.size)
         least_gain = LEAST_GAIN / max(problem.total, problem.rows)
 
         def note(result: OptimizeResult) -> bool:
@@ -121,7 +137,8 @@ class Search:
             return self.max_evals is None and phase.gain(patience) < least_gain
 
         with ThreadPoolExecutor(self.threads) as pool:
-            map_blocks = pool.map if self.threads > 1 and len(problem.blocks) > 3 else map
+            shared = self.threads > 1 and len(problem.blocks) >= FEWEST_SHARED_BLOCKS
+            map_blocks = pool.map if shared else map
             result = minimize(
                 lambda population: problem.losses(population.astype(np.float32), map_blocks),
                 [(-LARGEST_WEIGHT, LARGEST_WEIGHT)] * problem.network.size,

@@ -53,3 +53,18 @@ def test_scores_are_scikit_learns():
     ]
     expected = metrics.precision_recall_fscore_support(true, said, zero_division=0)
     np.testing.assert_allclose(figures, expected)
+
+
+@pytest.mark.parametrize(("share", "rarer"), [(0.2, 1), (0.8, 0), (0.5, 1)])
+def test_of_two_classes_f1_is_the_rarer_ones(share, rarer):
+    true = (np.arange(200) < 200 * share).astype(int)
+    said = true ^ (np.random.default_rng(0).random(200) < 0.1 + 0.3 * true)
+    expected = metrics.f1_score(true, said, pos_label=rarer)
+    assert Scores.of(("a", "b"), true, said).f1 == pytest.approx(expected)
+
+
+def test_a_class_that_neither_occurs_nor_is_given_is_left_out_of_the_means():
+    true, said = np.array([0, 0, 0, 1, 1]), np.array([0, 0, 1, 1, 3])
+    scores = Scores.of(tuple("abcd"), true, said)
+    assert scores.f1 == pytest.approx(metrics.f1_score(true, said, average="macro"))
+    assert (scores.balanced_accuracy, scores.errors) == (pytest.approx(7 / 12), 2)

@@ -1,37 +1,16 @@
 import numpy as np
 import pytest
 from sklearn.datasets import make_moons
-from sklearn.linear_model import LogisticRegression
 
 from desuite.core import RCPDE, TSDE, InputError
 from desuite.core.clock import Deadline
-from desuite.nnclassify import Dataset, solver, train, validate
-from desuite.nnclassify.exact.convex import convex_bound, fewest_errors
+from desuite.nnclassify import solver, train
 from desuite.nnclassify.problem import Problem
 from desuite.nnclassify.search import all_weights
 from desuite.nnclassify.settings import Settings
 
 
-def dataset(points, labels):
-    columns = {f"x{at}": column for at, column in enumerate(np.array(points, dtype=float).T)}
-    labels = np.array(labels, dtype=int)
-    classes = tuple(map(str, range(labels.max() + 1)))
-    return Dataset("made", columns, labels, np.ones(len(labels)), classes, "y", tuple(columns))
-
-
-def xor(rows):
-    points = np.random.default_rng(0).uniform(-1, 1, (rows, 2))
-    return dataset(points, points.prod(axis=1) > 0)
-
-
-@pytest.fixture(scope="module")
-def lopsided():
-    rng = np.random.default_rng(0)
-    labels = rng.random(400) < 0.12
-    return dataset(rng.normal(size=(400, 2)) + 0.8 * labels[:, None], labels)
-
-
-def test_curved_boundaries_are_learnt_with_no_gradient(monkeypatch):
+def test_curved_boundaries_are_learnt_with_no_gradient(dataset, xor, monkeypatch):
     monkeypatch.delattr(solver, "descend")
     assert (
         train(dataset(*make_moons(200, noise=0.15, random_state=0)), seed=1).scores.accuracy > 0.95
@@ -113,7 +92,7 @@ def test_a_dear_miss_is_avoided(lopsided):
     assert scores.cost == (alarms + 30 * missed) / 400
 
 
-def test_a_large_table_is_searched_on_growing_samples_whatever_the_threads(monkeypatch):
+def test_a_large_table_is_searched_on_growing_samples_whatever_the_threads(xor, monkeypatch):
     monkeypatch.setattr(all_weights, "SMALLEST_SAMPLE", 300)
     one, two = (train(xor(5000), hidden=4, seed=1, max_evals=3000, workers=n) for n in (1, 2))
     assert [phase.rows for phase in one.phases] == pytest.approx([312, 1250, 5000], rel=0.15)
@@ -126,54 +105,6 @@ def test_the_default_work_is_bounded_for_any_table():
         stages = all_weights.plan_stages(rows, weights, None)
         assert stages[-1].rows == rows
         assert sum(stage.work for stage in stages) * (weights + 500) <= 8e11
-
-
-def test_the_convex_optimum_is_logistic_regressions_and_is_proved(lopsided):
-    training = train(lopsided, hidden=0, method="exact")
-    assert (training.status, training.method) == ("optimal", "exact")
-    points = np.column_stack(list(lopsided.columns.values()))
-    peer = LogisticRegression(C=0.5).fit((points - points.mean(0)) / points.std(0), lopsided.labels)
-    assert training.model.weights == pytest.approx([*peer.coef_[0], *peer.intercept_], abs=0.03)
-    assert train(lopsided, hidden=0, method="exact", max_evals=2).status == "feasible"
-    assert train(lopsided, hidden=0, method="exact", weight_decay=0).status == "feasible"
-
-
-def test_the_convex_bound_holds_wherever_it_is_taken(iris):
-    least = train(iris, hidden=0, method="exact")
-    _, problem = solver.pose(iris, least.settings)
-    for spread in (1e-4, 1e-3, 1e-2, 1.0):
-        near = least.model.weights + np.random.default_rng(0).normal(0, spread, 15)
-        assert convex_bound(problem, near) <= least.loss
-    assert convex_bound(problem, least.model.weights + 1e-4) > least.loss - 1e-4
-
-
-@pytest.mark.parametrize(
-    ("points", "labels", "fewest"),
-    [
-        ([[0, 0], [0, 1], [1, 0], [1, 1]], [0, 1, 1, 0], 1),
-        ([[0], [1], [2], [3], [4], [5]], [0, 1, 0, 1, 0, 1], 2),
-        ([[0], [0], [0], [1]], [0, 0, 1, 1], 1),
-        ([[0], [1], [2]], [0, 1, 2], 0),
-        ([[0], [1], [2], [3]], [0, 1, 2, 0], 1),
-    ],
-)
-def test_the_milp_finds_the_fewest_errors_worked_by_hand(points, labels, fewest):
-    _, problem = solver.pose(dataset(points, labels), Settings(hidden=()))
-    assert fewest_errors(problem, Deadline()).bound == fewest
-
-
-def test_de_reaches_both_proved_minima():
-    result = validate(xor(24), rows=24, seed=1, max_evals=5000, time_limit=None)
-    assert result.loss.status == result.errors.status == result.status == "optimal"
-    assert result.errors.de == result.errors.exact > 0
-    assert result.errors.rows == 24
-
-
-def test_a_starved_search_is_not_called_optimal(iris):
-    result = validate(iris, rows=12, seed=1, max_evals=1, time_limit=None)
-    assert result.status == "feasible"
-    assert result.loss.excess > 0.1
-    assert result.errors.excess > 0
 
 
 @pytest.mark.parametrize(
