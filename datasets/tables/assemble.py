@@ -56,6 +56,7 @@ class Assembly:
         if self.format.errors_as_missing:
             for _, cells in body:
                 cells[:] = ["" if cell in UNREADABLE else cell for cell in cells]
+            body = [row for row in body if self.journal.keeps_all or any(row.cells)] or body
         self._fill(header, body, merges)
         self.name_rows(header, body)
         lengths = Counter(len(cells) for _, cells in body)

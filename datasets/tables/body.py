@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from .cells import Row, first_text, is_number, is_word, quoted
+from .cells import UNREADABLE, Row, first_text, is_number, is_word, quoted
 from .record import Journal
 from .text_table import TextTable
 
@@ -52,15 +52,19 @@ def drop_footnotes(
         return
     while len(rows) > 1 and _is_footnote(rows[-1], rows[-2], first) and not is_kept(rows[-1]):
         row = rows.pop()
-        journal.leave_out(place, row, "footnote", f"the footnote {quoted(first_text(row.cells))}")
+        text = first_text(row.cells)
+        what = "formulas without inputs" if text in UNREADABLE else f"the footnote {quoted(text)}"
+        journal.leave_out(place, row, "footnote", what)
 
 
 def _is_footnote(row: Row, previous: Row, first: Row) -> bool:
     """Words at the end, in a row too empty to be data. What may be a broken row is not one."""
     texts = [cell for cell in row.cells if cell]
-    if len(texts) >= sum(map(bool, first.cells)) or not all(map(is_word, texts)):
+    if len(texts) >= sum(map(bool, first.cells)):
         return False
-    if texts[0][0].isdigit() or re.search("[;|\t]", texts[0]):
+    if UNREADABLE.issuperset(texts):  # formulas that were filled down past their inputs
+        return True
+    if not all(map(is_word, texts)) or texts[0][0].isdigit() or re.search("[;|\t]", texts[0]):
         return False
     sentence = " " in texts[0] and len(re.findall(r"[^\W\d]{2,}", texts[0])) > 1
     if row.number > previous.number + 1 or sum(map(bool, previous.cells)) == 1:  # set off
@@ -70,7 +74,7 @@ def _is_footnote(row: Row, previous: Row, first: Row) -> bool:
 
 def without_summaries(table: _Table, reserve: Reserve | None, kept: Sequence[int] = ()) -> _Table:
     """The table without its totals and averages. The rows numbered in `kept` are data."""
-    from .summaries import find_summaries
+    from .summaries.finder import find_summaries
 
     reserved = {at for at, row in enumerate(table.rows) if reserve(row.cells)} if reserve else ()
     ordinary = _all_but(table, reserved)

@@ -22,7 +22,7 @@ from .table import Table
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from .workbook import Worksheet
+    from .workbooks.sheets import Worksheet
 
 TableSource: TypeAlias = Union[StrPath, Source, "DataFrame"]
 """What `read_table` reads: a path, "-" for standard input, a `Source`, or a pandas DataFrame."""
@@ -56,7 +56,7 @@ def read_table(
         if (sheet := _best_sheet(source, format, assembly.expected, journal)) is None:
             return assembly.table([])
         assembly.place = f"{source.name}, sheet {quoted(sheet.name)}"
-        return assembly.table(sheet.rows, sheet.merges)
+        return assembly.table(*sheet.as_shown())
     if format.sheet is not None:
         raise InputError(f"{source.name}: is not a workbook, so it has no sheet {format.sheet!r}")
     text = source.text(format.charset, journal.notes)
@@ -76,7 +76,7 @@ def sheet_headings(source: TableSource, *, expect: Iterable[str] = ()) -> dict[s
     """
     if is_frame(source) or not (source := read_source(cast(Source, source))).is_workbook:
         return {}
-    from .workbook import read_sheets
+    from .workbooks.sheets import read_sheets
 
     expected, headings = set(map(key, expect)), {}
     for sheet in read_sheets(source, None):
@@ -89,7 +89,7 @@ def _best_sheet(
     source: Source, format: TableFormat, expected: Set[str], journal: Journal
 ) -> "Worksheet | None":
     """The sheet with the expected headings, or else the one with the most cells."""
-    from .workbook import read_sheets
+    from .workbooks.sheets import read_sheets
 
     best, best_merit, count = None, (0, 0), 0
     for sheet in read_sheets(source, format.sheet):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .arithmetic import NEAR, Floats, Rows, last_place
-from .cells import NO_NUMBER, first_text, is_number, is_word, key, parse_measure
-from .notation import mark_shown
-from .text_table import TextTable
+from ..cells import NO_NUMBER, first_text, is_number, is_word, key, parse_measure
+from ..notation import mark_shown
+from ..text_table import TextTable
 
 _TOTAL = (
     r"(?:grand\s*|sub[\s-]?|sous-|zwischen|gesamt)?"

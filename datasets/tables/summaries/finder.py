@@ -1,4 +1,4 @@
-"""Finding the rows that are totals or averages of other rows.
+"""Weighing the evidence that a row is a summary.
 
 A customer may be called Total, and an order of 30 may follow orders of 10 and 20, so neither a
 label nor a sum settles it alone. The evidence is weighed in bits, starting from how surprising
@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .arithmetic import Agreement, Figures, Rows
-from .cells import key, quoted
+from ..cells import key, quoted
 from .clues import Clues
-from .text_table import TextTable
+from ..text_table import TextTable
 
 _SURE = 10.0
 """With this many bits, a row is left out."""

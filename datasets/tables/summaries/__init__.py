@@ -1,0 +1,1 @@
+"""Finding the rows that are totals or averages of other rows."""
