@@ -8,10 +8,11 @@ from typing import NamedTuple
 from ...core.errors import InputError
 from .body import Reserve, drop_footnotes, without_remarks, without_summaries
 from .cells import UNREADABLE, Row, is_number
-from .delimited import SPACES
-from .format import TableFormat, check_size, kept_rows, skipped_rows
+from .delimited import SPACES, split_text
+from .format import TableFormat, check_size, keeps_all, kept_rows, skipped_rows
 from .header import Start, count_expected, find_start
-from .record import Journal, row_error
+from .record import Guess, Journal, row_error
+from .source import Source
 from .table import Table
 from .text_table import ROW_NAMES
 
@@ -34,14 +35,27 @@ class Assembly:
     format: TableFormat
     expected: Set[str]
     reserve: Reserve | None
-    journal: Journal
     delimiter: str | None = None
     quoted_rows: bool = False
     """Whether the last line of a text file starts with a quotation mark."""
     kept: set[int] = field(init=False)
+    journal: Journal = field(init=False)
 
     def __post_init__(self) -> None:
         self.kept = kept_rows(self.format)
+        self.journal = Journal(keeps_all=keeps_all(self.format))
+
+    def text(self, source: Source) -> str:
+        notes: list[str] = []
+        text = source.text(self.format.charset, notes)
+        self.journal.notes += notes
+        self.journal.guesses += [Guess(note, "--charset") for note in notes]
+        return text
+
+    def split(self, text: str) -> list[Row]:
+        rows, self.delimiter = split_text(self.place, text, self.format.delimiter)
+        self.quoted_rows = text.rstrip().rpartition("\n")[2].startswith('"')
+        return rows
 
     def table(self, rows: list[Row], merges: Sequence[Merge] = ()) -> Table:
         """All the steps, for a table whose cells are held as text."""

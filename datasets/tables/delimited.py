@@ -38,8 +38,14 @@ def split_text(place: str, text: str, delimiter: str | None) -> tuple[list[Row],
         rows = list(_split_at(place, text, delimiter))
     if "'" in text:  # `write_table` puts one before text that would be taken for a formula
         for _, cells in rows:
-            cells[:] = [cell[1:] if _DISARMED.match(cell) else cell for cell in cells]
+            cells[:] = map(clean_cell, cells)
     return (_without_padding(rows) if delimiter == "\t" else rows), delimiter
+
+
+def clean_cell(cell: str) -> str:
+    """One cell as `split_text` would give it."""
+    cell = (cell if cell.isascii() else _INVISIBLE.sub("", cell)).strip()
+    return cell[1:] if cell.startswith("'") and _DISARMED.match(cell) else cell
 
 
 def _named(delimiter: str) -> str:

@@ -52,7 +52,8 @@ class FrameStore(Store):
         }
 
     def row(self, at: int) -> list[str]:
-        return [_text(series.iat[at]) for series in self._series]
+        texts = (_text(series.iat[at]) for series in self._series)
+        return ["" if text in self._blanked else text for text in texts]
 
     def cells(self, column: int) -> "NDArray[np.object_]":
         return self._cells(column)
@@ -67,9 +68,7 @@ class FrameStore(Store):
         import numpy as np
 
         series = self._series[column]
-        if series.dtype.kind == "f" and series.dtype.itemsize < 8:
-            series = series.astype(str).astype(float)  # or 0.1 would be 0.100000001490116
-        texts = map(_text, series.tolist())
+        texts = map(_text, series.array if series.dtype.kind == "f" else series.tolist())
         return np.fromiter(("" if text in self._blanked else text for text in texts), dtype=object)
 
 
@@ -88,7 +87,9 @@ def _text(value: Any) -> str:
     if isinstance(value, Integral):
         return Stored(value)
     if isinstance(value, Real | Decimal) and math.isfinite(value):
-        return Stored(value if isinstance(value, Decimal) else f"{float(value):.15g}")
+        # A float32 has its own shortest digits. As a float, its 0.1 would be 0.100000001490116.
+        exact = isinstance(value, Decimal) or getattr(value, "itemsize", 8) < 8
+        return Stored(value if exact else f"{float(value):.15g}")
     if sys.modules["pandas"].isna(value) is True:
         return ""
     return str(value).removesuffix(" 00:00:00")

@@ -148,7 +148,8 @@ def _second_block(rows: list[Row], counts: list[int]) -> int:
     """The position of a header that stands below a block of other figures, or else 0.
 
     It is a row of words between rows with numbers. It has more of the expected headings than any
-    row above, or else it is wider than them all or set off from a short block.
+    row above; or it is wider than a block without headings; or it is wider than a short block,
+    or set off from it.
     """
     figures = [any(map(is_number, cells)) for _, cells in rows]
     for at in range(figures.index(True) + 1 if any(figures) else len(rows), len(rows) - 1):
@@ -162,9 +163,10 @@ def _second_block(rows: list[Row], counts: list[int]) -> int:
         short = sum(figures[:at]) <= min(_SHORT_BLOCK, sum(figures[at:]) - 1)
         if counts[at] > max(known, 1) and (known < 2 or short):
             return at
-        wider = len(words) > max(_filled(other) for _, other in rows[:at])
-        set_off = number > rows[at - 1].number + 1
-        if (counts[at] or not known) and counts[at] >= known and (wider or (set_off and short)):
+        above = [_filled(other) for _, other in rows[:at]]
+        wider, set_off = len(words) > max(above), number > rows[at - 1].number + 1
+        headed = any(filled > 1 for filled in above[: figures.index(True)])
+        if counts[at] >= known and ((wider and not headed) or (short and (wider or set_off))):
             return at
     return 0
 

@@ -23,7 +23,7 @@ SAMPLE_ROWS = 500
 
 
 class Plain(NamedTuple):
-    values: "array[float] | NDArray[np.float64]"
+    values: "array[float] | NDArray[np.number]"
     mark: Mark | None
     """The mark that the values were read with, if it mattered."""
 

@@ -11,11 +11,10 @@ from .assemble import Assembly
 from .body import Reserve
 from .cells import key, quoted
 from .columns import StoredRows
-from .delimited import split_text
-from .format import TableFormat, check_size, keeps_all, skipped_rows
+from .format import TableFormat, check_size, skipped_rows
 from .frames import FrameStore, is_frame
 from .header import count_expected, find_start
-from .record import Guess, Journal
+from .record import Journal
 from .source import Source, read_source
 from .table import Table
 
@@ -26,6 +25,9 @@ if TYPE_CHECKING:
 
 TableSource: TypeAlias = Union[StrPath, Source, "DataFrame"]
 """What `read_table` reads: a path, "-" for standard input, a `Source`, or a pandas DataFrame."""
+
+_BULK_BYTES = 500_000
+"""From this size on, the quick way through a text file makes up for importing pandas."""
 
 
 def read_table(
@@ -46,26 +48,27 @@ def read_table(
     The table has at least one row. Raises `InputError` for what cannot be read or settled.
     """
     format = format or TableFormat()
-    journal = Journal(keeps_all=keeps_all(format))
-    assembly = Assembly("DataFrame", format, set(map(key, expect)), reserve, journal)
+    assembly = Assembly("DataFrame", format, set(map(key, expect)), reserve)
     if is_frame(source):
         return _from_frame(source, assembly)
     source = read_source(cast("StrPath | Source", source))
     assembly.place = source.name
     if source.is_workbook:
-        if (sheet := _best_sheet(source, format, assembly.expected, journal)) is None:
+        if (sheet := _best_sheet(source, format, assembly.expected, assembly.journal)) is None:
             return assembly.table([])
         assembly.place = f"{source.name}, sheet {quoted(sheet.name)}"
         return assembly.table(*sheet.as_shown())
     if format.sheet is not None:
         raise InputError(f"{source.name}: is not a workbook, so it has no sheet {format.sheet!r}")
-    text = source.text(format.charset, journal.notes)
-    journal.guesses += [Guess(note, "--charset") for note in journal.notes]
+    if len(source.content) > _BULK_BYTES:
+        from .bulk import read_bulk
+
+        if (table := read_bulk(source, replace(assembly))) is not None:
+            return table
+    text = assembly.text(source)
     if is_arff(text):
-        return read_arff(source.name, text, format, journal)
-    rows, assembly.delimiter = split_text(source.name, text, format.delimiter)
-    assembly.quoted_rows = text.rstrip().rpartition("\n")[2].startswith('"')
-    return assembly.table(rows)
+        return read_arff(source.name, text, format, assembly.journal)
+    return assembly.table(assembly.split(text))
 
 
 def sheet_headings(source: TableSource, *, expect: Iterable[str] = ()) -> dict[str, list[str]]:
@@ -118,7 +121,7 @@ def _from_frame(frame: "DataFrame", assembly: Assembly) -> Table:
     check_size(place, *frame.shape, bulk=True)
     store = FrameStore(frame, assembly.format.errors_as_missing)
     rows = StoredRows(store)
-    wanted = frame.notna().to_numpy().any(axis=1) | assembly.journal.keeps_all
+    wanted = np.array(frame.notna().any(axis=1)) | assembly.journal.keeps_all
     unwanted = [number - 1 for number in skipped_rows(assembly.format) if number <= len(rows)]
     assembly.wanted([rows[at] for at in unwanted])
     wanted[unwanted] = False

@@ -86,7 +86,7 @@ class Table(TextTable):
         plain = self._columns.plain(column)
         as_written = unit is None or self.unit(column) in ("", unit)
         if plain and as_written and (not plain.mark or plain.mark == decimal_mark(self, column)):
-            values = np.array(plain.values)
+            values = np.array(plain.values, dtype=float)
             if not np.isinf(values).any() and (missing or not np.isnan(values).any()):
                 return values
         exact = self.decimals(column, missing=missing, unit=unit)
@@ -108,13 +108,12 @@ class Table(TextTable):
         `kinds` chooses among "title", "summary", "footnote", "comment" and "other"; the default
         is all of them.
         """
-        margin, width = self._journal.margin, len(self.names)
-        rows = sorted(
-            Row(number, [*cells[margin:], *[""] * width][:width])
-            for kind, (number, cells) in self._journal.aside
-            if kind in kinds or not kinds
-        )
-        return replace(self, rows=rows, _whole=self._source)
+        rows, width = [], len(self.names)
+        for kind, (number, cells) in self._journal.aside:
+            if kind in kinds or not kinds:
+                margin = 0 if kind == "summary" else self._journal.margin  # they have lost theirs
+                rows.append(Row(number, [*cells[margin:], *[""] * width][:width]))
+        return replace(self, rows=sorted(rows), _whole=self._source)
 
     @property
     def doubtful(self) -> list[int]:

@@ -5,6 +5,7 @@ Evidence is counted in bits: a row of real data matches by chance about once in 
 
 import math
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,11 @@ Rows = NDArray[np.intp]
 
 NEAR = 30
 """How many rows on each side of a row show what is usual there."""
+WINDOW = 200
+"""A block that does not start at the top or at another summary is at most this long."""
+_STRIDE = 256
 _MOST_DECIMALS = 9
+_LARGEST = 1e100
 _NOISE = 1e-9
 """The relative error of adding floats, with room to spare."""
 _ROUNDING = 0.005
@@ -35,26 +40,43 @@ class Agreement(NamedTuple):
 
 
 class Figures:
-    """The numbers of a table, with NaN where a cell has none, and their running sums."""
+    """The numbers of a table, with NaN where a cell has none, and their usual last places."""
 
     def __init__(self, values: Floats, steps: Floats) -> None:
         self.values, self.steps = values, steps
-        filled = ~np.isnan(values)
-        self._sums = np.zeros((len(values) + 1, values.shape[1]), order="F")
-        self._counts = np.zeros(self._sums.shape, np.int32, order="F")
-        np.cumsum(np.where(filled, values, 0), axis=0, out=self._sums[1:])
-        np.cumsum(filled, axis=0, out=self._counts[1:])
 
     def matches(self, row: int, starts: Rows) -> NDArray[np.int_]:
         """For each block from one of `starts` up to the row, in how many columns the row fits."""
-        sums = self._sums[row] - self._sums[starts]
-        as_sum, as_mean = self._fits(row, sums, self._counts[row] - self._counts[starts])
+        close = row - starts <= WINDOW
+        window = _terms(self.values[max(row - WINDOW, 0) : row][::-1]).cumsum(axis=1)
+        totals = window[:, np.where(close, row - starts - 1, 0)]
+        for at in np.flatnonzero(~close):
+            totals[:, at] = self._total(row) - self._total(int(starts[at]))
+        as_sum, as_mean = self._fits(row, *totals)
         return (as_sum | as_mean).sum(axis=1)
+
+    def _total(self, stop: int) -> Floats:
+        """The sums and the counts of the rows before `stop`."""
+        whole = stop // _STRIDE
+        return self._strides[whole] + _terms(self.values[whole * _STRIDE : stop]).sum(axis=1)
+
+    @cached_property
+    def _strides(self) -> Floats:
+        """The same at every `_STRIDE` rows. Running sums of a million rows would take too long."""
+        count = len(self.values) // _STRIDE
+        totals = np.zeros((count + 1, 2, self.values.shape[1]))
+        for at, column in enumerate(self.values.T):
+            pieces = column[: count * _STRIDE].reshape(count, _STRIDE)
+            sums, counts = pieces.sum(axis=1), _STRIDE
+            if np.isnan(sums).any():
+                sums, counts = np.nansum(pieces, axis=1), (~np.isnan(pieces)).sum(axis=1)
+            totals[1:, 0, at], totals[1:, 1, at] = sums, counts
+        return totals.cumsum(axis=0)
 
     def agreement(self, row: int, block: Rows) -> Agreement | None:
         """How the row agrees with the rows in `block`, or `None` if it does in no column."""
         own, terms = self.values[row], self.values[block]
-        sums, counts = np.nansum(terms, axis=0), (~np.isnan(terms)).sum(axis=0)
+        sums, counts = _terms(terms).sum(axis=1)
         as_sum, as_mean = self._fits(row, sums, counts)
         fits = as_sum | as_mean
         if not (fits & (own != 0)).any():
@@ -70,7 +92,7 @@ class Figures:
         return Agreement(is_sum, int(fits.sum()), misses, _independent_bits(bits, near))
 
     def _fits(
-        self, row: int, sums: Floats, counts: NDArray[np.int32]
+        self, row: int, sums: Floats, counts: Floats
     ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         own = self.values[row]
         size = np.abs(own)
@@ -79,6 +101,12 @@ class Figures:
         shown = np.minimum(self.steps, [last_place(value) for value in own.tolist()])
         as_mean = np.abs(sums - own * counts) <= (shown / 2 + _NOISE * size) * counts
         return as_sum & (counts > 0), as_mean & (counts > 1)
+
+
+def _terms(values: Floats) -> Floats:
+    """What each cell adds to its column's sum, and what it adds to its count."""
+    filled = ~np.isnan(values)
+    return np.array([np.where(filled, values, 0), filled])
 
 
 def last_place(value: float) -> float:
@@ -95,8 +123,8 @@ def _surprise(value: float, error: float, column: Floats) -> float:
     The column's density at `value` is estimated from the distance to its k-th nearest neighbour.
     The width of the target is the grain of the numbers, so round numbers coincide easily.
     """
-    others = column[~np.isnan(column)]
-    if not len(others):
+    others = column[np.abs(column) < _LARGEST]
+    if not len(others) or abs(value) >= _LARGEST:
         return 0.0
     numbers = [value, *others.tolist()]
     step = min(map(last_place, numbers))
@@ -110,7 +138,7 @@ def _surprise(value: float, error: float, column: Floats) -> float:
 
 def _independent_bits(bits: dict[int, float], near: Floats) -> float:
     """Add up the columns' bits. One that follows from others (cost from count) adds none."""
-    columns = np.nan_to_num(near)
+    columns = np.where(np.abs(near) < _LARGEST, near, 0)
     columns /= np.maximum(np.linalg.norm(columns, axis=0), _NOISE)
     counted: list[int] = []
     for column in sorted(bits, key=bits.__getitem__, reverse=True):

@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from functools import cached_property
+from itertools import chain, dropwhile, product, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from .arithmetic import NEAR, Floats, Rows, last_place
 from ..cells import NO_NUMBER, first_text, is_number, is_word, key, parse_measure
 from ..notation import mark_shown
 from ..text_table import TextTable
+from .arithmetic import NEAR, Figures, Floats, Rows, last_place
 
 _TOTAL = (
     r"(?:grand\s*|sub[\s-]?|sous-|zwischen|gesamt)?"
@@ -23,19 +25,21 @@ _MEAN = (
 )
 _LABEL = re.compile(rf"(?<![^\s(:*/-])(?:(?P<total>{_TOTAL})|{_MEAN})\b", re.IGNORECASE)
 _LIMIT = re.compile("capacit|budget|limit|availab", re.IGNORECASE)
-_MOST_LABELS = 20_000
-"""More rows than this with such a label are data, of which "total" is a category."""
+_MANY_LABELS = 8
+"""A word that labels this many rows is first tried on a sample of as many, to save time."""
+_SAMPLE = 1000
 _COLUMNS = 16
 _FIGURE_COLUMNS = 8
 """So many columns are looked at, and so many of them added up. More would add only time."""
-_LONGEST_PARSED = 50_000
-"""In a longer table, only plain numbers are added up."""
+_LONG_TABLE = 50_000
+"""In a longer table, half as many columns are added up, and only those of plain numbers."""
 
 
 class Label(NamedTuple):
     """A cell with a word such as Total or Average."""
 
     text: str
+    word: str
     is_total: bool
     rest: str
     """The key of its other words: "plant" for "Plant total"."""
@@ -44,7 +48,12 @@ class Label(NamedTuple):
 def _label(cell: str) -> Label | None:
     if not (found := _LABEL.search(cell)):
         return None
-    return Label(cell, bool(found["total"]), key(cell[: found.start()] + cell[found.end() :]))
+    return Label(
+        cell,
+        found[0].lower(),
+        bool(found["total"]),
+        key(cell[: found.start()] + cell[found.end() :]),
+    )
 
 
 class Clues:
@@ -56,14 +65,16 @@ class Clues:
         """The columns that hold more than plain numbers."""
         self._names: Sequence[str] = ()
         columns: list[Floats] = []
+        most = _FIGURE_COLUMNS // (2 if len(table) > _LONG_TABLE else 1)
         for column in range(min(len(table.names), _COLUMNS)):
-            if (numbers := self._numbers(column)) is not None and len(columns) < _FIGURE_COLUMNS:
-                columns.append(np.where(np.abs(numbers) < 1e100, numbers, np.nan))
-        self.values: Floats = np.array(columns).reshape(len(columns), len(table)).T
-        self.labels = self._labels()
+            if (numbers := self._numbers(column)) is not None and len(columns) < most:
+                columns.append(numbers)
+        self.values: Floats = np.array(columns, float).reshape(len(columns), len(table)).T
         heads = self.values[: 2 * NEAR].T.tolist()
         self.steps = np.array([np.median(list(map(last_place, head))) for head in heads])
         """The worth of the last digit that each column usually shows."""
+        self.labels = self._labels()
+        self.uses = Counter(label.text for label in self.labels.values())
 
     def _numbers(self, column: int) -> Floats | None:
         table = self.table
@@ -77,7 +88,7 @@ class Clues:
             if sum(map(is_number, head)) < max(sum(map(is_word, head)), 1):
                 self._names = self._names or cells
                 return None
-            if len(cells) > _LONGEST_PARSED:
+            if len(cells) > _LONG_TABLE:
                 return None
         mark = table.decimal or mark_shown(cells) or table._mark_of_file or "point"
         if plain and plain.mark == mark:
@@ -89,11 +100,49 @@ class Clues:
     def _labels(self) -> dict[int, Label]:
         labels: dict[int, Label] = {}
         for cells in self.words:
-            if found := {cell: label for cell in set(cells) if (label := _label(cell))}:
+            texts = set(cells)
+            if len(texts) > _LONG_TABLE:  # they are ids, and searching each would take long
+                texts = {text for text in texts if not text[-1:].isdigit()}
+            if found := {text: label for text in texts if (label := _label(text))}:
                 labels = {
                     at: found[cell] for at, cell in enumerate(cells) if cell in found
                 } | labels
-        return dict(sorted(labels.items())) if len(labels) <= _MOST_LABELS else {}
+        by_word: dict[str, list[int]] = {}
+        for at in sorted(labels):
+            by_word.setdefault(labels[at].word, []).append(at)
+        plausible = (rows for rows in by_word.values() if not self._is_category(rows, labels))
+        return {
+            at: labels[at] for at in sorted(chain(*plausible)) if self._names_row(labels[at], at)
+        }
+
+    def _is_category(self, rows: list[int], labels: Container[int]) -> bool:
+        """Whether a word that many rows have is a value like any other, as "Average" may be.
+
+        It is, if few of those rows lack a figure or agree with the run of rows beside them.
+        """
+        if len(rows) < _MANY_LABELS:
+            return False
+        sample, own = rows[:: len(rows) // _MANY_LABELS], set(rows)
+        figures = Figures(self.values, self.steps)
+
+        def agrees(row: int, step: int, ends: Container[int]) -> bool:
+            way = range(row + step, len(self.values) if step > 0 else -1, step)
+            beyond = dropwhile(ends.__contains__, way)
+            run = np.fromiter(takewhile(lambda at: at not in ends, beyond), np.intp)
+            if not len(run):
+                return False
+            gap = np.isnan(self.values[row]) & ~np.isnan(self.values[run]).any(axis=0)
+            agreement = figures.agreement(row, run)
+            return bool(gap.any() or (agreement and agreement.matches > agreement.misses))
+
+        ways = list(product((-1, 1), (own, labels)))
+        return 2 * sum(any(agrees(row, *way) for way in ways) for row in sample) < len(sample)
+
+    def _names_row(self, label: Label, row: int) -> bool:
+        """A word that comes after a row's figures, and among other words, only describes it."""
+        cells = self.table.rows[row].cells
+        before = cells[: cells.index(label.text)] if label.text in cells else []
+        return sum(map(is_number, before)) < 2 or sum(map(is_word, cells)) == 1
 
     def _near(self, row: int) -> list[int]:
         """The rows above a row that bear no label, or else those below it."""
@@ -114,6 +163,17 @@ class Clues:
             not cells[row] and all(is_word(cells[at]) for at in near) for cells in self.words
         )
 
+    @cached_property
+    def sizes(self) -> Floats:
+        """How large each row's numbers are for their columns. A sum is larger than its terms."""
+        sizes = np.zeros(len(self.values))
+        for column in self.values.T:
+            usual = np.nansum(np.abs(column[:: len(column) // _SAMPLE + 1]))
+            size = np.abs(column)
+            sizes += np.divide(np.fmax(size, 0, out=size), usual or 1, out=size)
+        return sizes
+
+    @cached_property
     def unnamed_rows(self) -> Rows:
         return np.array([at for at, name in enumerate(self._names) if not name], dtype=np.intp)
 
@@ -127,17 +187,16 @@ class Clues:
     def is_led_by_label(self, row: int) -> bool:
         """Whether the label opens the row, or stands nowhere else. Otherwise it is a category."""
         text = self.labels[row].text
-        alone = sum(label.text == text for label in self.labels.values()) == 1
-        return alone or first_text(self.table.rows[row].cells) == text
+        return self.uses[text] == 1 or first_text(self.table.rows[row].cells) == text
 
     def blends_in(self, row: int) -> bool:
         """Whether each word of the row is a category of its column, or a code like the others."""
         rows = self.table.rows
-        near = rows[max(row - NEAR, 0) : row] + rows[row + 1 : row + NEAR]  # pyright: ignore
         cells = rows[row].cells
         words = [column for column, cell in enumerate(cells) if is_word(cell)]
         if not words:
             return all(cell not in NO_NUMBER for cell in cells)
+        near = [*rows[max(row - NEAR, 0) : row], *rows[row + 1 : row + NEAR]]
         return all(_is_like(cells[at], [other.cells[at] for other in near]) for at in words)
 
 

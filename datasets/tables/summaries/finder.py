@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arithmetic import Agreement, Figures, Rows
 from ..cells import key, quoted
-from .clues import Clues
 from ..text_table import TextTable
+from .arithmetic import WINDOW, Agreement, Figures, Rows
+from .clues import Clues
 
 _SURE = 10.0
 """With this many bits, a row is left out."""
@@ -36,15 +36,16 @@ _PAIR = -3.0
 _RARE_KIND = -2.0
 """For being a mean, and for standing above its terms: both are rarer than a sum below them."""
 
-_WINDOW = 200
-"""A block that does not start at the top or at another summary is at most this long."""
 _BOUNDARIES = 50
 """A block may reach back over this many other summaries."""
 _SHORT_TABLE = 60
 """Every row of such a table is tried. In a longer one, only those that stand out."""
 _SUSPECTS = 12
-"""So many of the largest rows are tried, and this many for each summary already found."""
-_ROUNDS = 8
+_SUSPECTS_PER_FIND = 3
+"""So many of the largest rows are tried, and so many more for each summary already found."""
+_BLOCKS = 3
+"""Of the blocks that fit a row equally well, so many are weighed."""
+_ROUNDS = 12
 """Each round finds one more level: subtotals, then their totals, then an average below that."""
 _MOST_DOUBTS = 5
 
@@ -56,6 +57,7 @@ class _Match(NamedTuple):
     bits: float
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a cell may hold 1e999, which is refused later
 def find_summaries(
     table: TextTable, kept: Collection[int]
 ) -> tuple[dict[int, str], dict[int, str]]:
@@ -101,8 +103,8 @@ class _Finder:
             return False
         values = self.clues.values[:: -1 if from_below else 1]
         figures = Figures(self.clues.values[rows] if self.found else values, self.clues.steps)
-        seams = set((np.flatnonzero(np.abs(np.diff(rows)) > 1) + 1).tolist())
-        suspects = self._suspects(figures, rows)
+        seams = set((np.flatnonzero(np.abs(np.diff(rows)) > 1) + 1).tolist() if self.found else ())
+        suspects = self._suspects(rows)
         boundaries, matches = [0], []
         for at in sorted(seams | suspects):
             if at in seams:
@@ -124,14 +126,13 @@ class _Finder:
                 self.doubts[row] = f"it is the {what} of the {match.row - match.start} rows {side}"
         return len(self.found) > before
 
-    def _suspects(self, figures: Figures, rows: Rows) -> set[int]:
+    def _suspects(self, rows: Rows) -> set[int]:
         """The positions worth trying: the last, those with a label or no name, and the largest."""
         if len(rows) <= _SHORT_TABLE:
             return set(range(1, len(rows)))
-        count = min(_SUSPECTS * (1 + len(self.found)), len(rows))
-        sizes = np.nan_to_num(np.abs(figures.values), copy=False)
-        largest = np.argpartition(sizes @ (1 / (sizes.mean(axis=0) + 1e-300)), -count)[-count:]
-        marked = [*self.labels, *self.clues.unnamed_rows()[:count]]
+        count = min(_SUSPECTS + _SUSPECTS_PER_FIND * len(self.found), len(rows))
+        largest = np.argpartition(-self.clues.sizes[rows], count - 1)[:count]
+        marked = [*self.labels, *self.clues.unnamed_rows[:count]]
         named = np.flatnonzero(np.isin(rows, marked)).tolist() if marked else []
         return {*largest.tolist(), *named, *range(len(rows) - 3, len(rows))} - {0}
 
@@ -143,14 +144,13 @@ class _Finder:
         if row in self.kept:
             return None
         natural = {start for start in (0, *boundaries[-_BOUNDARIES:]) if start < at}
-        starts = np.array([*natural, *range(max(at - _WINDOW, 0), at - 1)], dtype=np.intp)
+        starts = np.array([*natural, *range(max(at - WINDOW, 0), at - 1)], dtype=np.intp)
         filled = int((~np.isnan(figures.values[at])).sum())
         fitting = figures.matches(at, starts)
-        enough = fitting > (0 if row in self.labels else filled / 2)
-        best = None
-        # The natural blocks, and the shortest other one that fits as well as any.
-        others = starts[enough & (fitting == fitting.max())][-1:].tolist()
-        for start in {*natural.intersection(starts[enough].tolist()), *others}:
+        if fitting.max() <= (0 if row in self.labels else filled / 2):
+            return None
+        best, closest = None, set(starts[fitting == fitting.max()].tolist())
+        for start in sorted(closest, key=lambda start: (start not in natural, start))[:_BLOCKS]:
             if not (agreement := figures.agreement(at, np.arange(start, at))):
                 continue
             size, to_end = at - start, len(rows) - 1 - at
@@ -172,7 +172,7 @@ class _Finder:
             return 0
         if size == 1 and (agreement.misses or (agreement.matches == 1 and not gap)):
             return 0
-        excused = gap or (closing and label.is_total and not label.rest)
+        excused = label.is_total and (gap or (closing and not label.rest))
         if excused or not agreement.misses:
             return _LABELLED + agreement.bits
         return _LABELLED + agreement.bits + _MISS * agreement.misses + _PAIR * (size == 2)
@@ -193,7 +193,7 @@ class _Finder:
     def take_totals_by_category(self) -> None:
         """A row such as "Plant total" may add up the plant's rows wherever they stand."""
         pending = [row for row in self.labels if row not in self.found]
-        if not pending or len(pending) > _WINDOW:
+        if not pending or len(pending) > WINDOW:
             return
         figures = Figures(self.clues.values, self.clues.steps)
         for cells in self.clues.words:
@@ -210,13 +210,12 @@ class _Finder:
 
     def settle_labels(self) -> None:
         """Deal with the labelled rows that did not add up."""
-        uses = Counter(label.text for label in self.labels.values())
         failed = Counter(label.text for row, label in self.labels.items() if row not in self.found)
         rest = self._rest().tolist() if failed else []
         while len(rest) > 1 and rest[-1] not in self.labels and self.clues.lacks_number(rest[-1]):
             rest.pop()  # a row of limits may follow the total
         for row, label in self.labels.items():
-            if failed[label.text] > max(uses[label.text] / 2, 1):  # it is a category
+            if failed[label.text] > max(self.clues.uses[label.text] / 2, 1):  # it is a category
                 self.found.pop(row, None)
                 self.doubts.pop(row, None)
             elif row in self.found:
