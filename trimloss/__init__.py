@@ -5,45 +5,10 @@
 2
 
 `plan` solves one `Problem`. `read_orders` and `plan_book` do what the command does with a file.
+The public names are those of ``__init__.pyi``. They load on first use, because the solvers are
+slow to import.
 """
 
-from .book.planning import plan_book, tradeoff_book
-from .book.schedule import Schedule
-from .checker import check
-from .knives import knife_moves, knife_positions, sequence
-from .output.diagrams import cutting_diagram, tradeoff_plot
-from .output.export import save_plan
-from .output.plan_file import check_book, read_plan
-from .problem import Order, Problem, Stock
-from .reading.order_book import Job, OrderBook, read_orders
-from .result import Pattern, Plan, Result
-from .rules import Rules
-from .solver.entry import plan
-from .solver.front import tradeoff
+import lazy_loader
 
-__all__ = [
-    "Job",
-    "Order",
-    "OrderBook",
-    "Pattern",
-    "Plan",
-    "Problem",
-    "Result",
-    "Rules",
-    "Schedule",
-    "Stock",
-    "check",
-    "check_book",
-    "cutting_diagram",
-    "knife_moves",
-    "knife_positions",
-    "plan",
-    "plan_book",
-    "read_orders",
-    "read_plan",
-    "save_plan",
-    "sequence",
-    "tradeoff",
-    "tradeoff_book",
-    "tradeoff_plot",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

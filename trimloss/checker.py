@@ -1,26 +1,31 @@
 """The checker. It knows every rule, computes exactly, and shares no code with the solvers."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from .problem import Order, Problem
 from .result import Pattern, Plan
 
 
-def check(plan: Plan) -> list[str]:
+def check(plan: Plan, *, numbers: Sequence[int] | None = None) -> list[str]:
     """Check a plan against every order and rule of its problem.
+
+    Args:
+        plan: The patterns and their problem.
+        numbers: The number by which messages call each pattern. By default they count from 1.
 
     Returns:
         A line for each rule that the plan breaks, and none if it can be run as it stands.
     """
     problem, patterns = plan.problem, plan.patterns
+    numbered = list(zip(numbers or range(1, len(patterns) + 1), patterns, strict=True))
     faults = [
         f"pattern {number} {fault}"
-        for number, pattern in enumerate(patterns, 1)
+        for number, pattern in numbered
         for fault in _pattern_faults(problem, pattern)
     ]
-    return [*faults, *_machine_faults(problem, patterns), *_order_faults(problem, patterns)]
+    return [*faults, *_machine_faults(problem, numbered), *_order_faults(problem, patterns)]
 
 
 def _pattern_faults(problem: Problem, pattern: Pattern) -> Iterator[str]:
@@ -48,11 +53,11 @@ def _pattern_faults(problem: Problem, pattern: Pattern) -> Iterator[str]:
         yield f"leaves a trim of {trim}; the most is {rules.max_trim}"
 
 
-def _machine_faults(problem: Problem, patterns: tuple[Pattern, ...]) -> Iterator[str]:
-    rules = problem.rules
+def _machine_faults(problem: Problem, numbered: list[tuple[int, Pattern]]) -> Iterator[str]:
+    rules, patterns = problem.rules, [pattern for _, pattern in numbered]
     if rules.max_patterns is not None and len(patterns) > rules.max_patterns:
         yield f"the plan has {len(patterns)} patterns; the most is {rules.max_patterns}"
-    longest_first = sorted(enumerate(patterns, 1), key=lambda pair: -pair[1].runs)
+    longest_first = sorted(numbered, key=lambda pair: -pair[1].runs)
     for rank, (number, pattern) in enumerate(longest_first):
         if (limit := rules.run_limit(rank)) is not None and pattern.runs > limit:
             yield f"pattern {number} has {pattern.runs} runs; the most is {limit}"

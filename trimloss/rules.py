@@ -4,6 +4,8 @@ Each field of `Rules` is the one definition of its rule. The option, the key of 
 the checking of the value, the help and the wording of messages all follow from it.
 """
 
+# ruff: noqa: RUF009 (`_rule` returns a dataclass field, which is no shared default)
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace

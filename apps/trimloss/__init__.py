@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from ..common.groups import Exports, Search, grouped
+from ..common.options import SEARCH
 from ..common.program import examples, new_program, run
-from .options import Orders, Settings
+from .options import Orders, PlanExports, Replanning, Settings
 
 program = new_program(
     "trimloss",
@@ -17,8 +18,13 @@ program = new_program(
 
 Encoding = Annotated[
     Literal["decoder", "direct"],
-    Option("--encoding", help="What DE searches. direct is the integer model of Ali's thesis."),
+    Option(
+        "--encoding",
+        help="What DE searches. direct is the integer model of Ali's thesis.",
+        rich_help_panel=SEARCH,
+    ),
 ]
+Partial = Annotated[bool, Option("--partial", help="Allow the plan to leave orders unfilled.")]
 PlanPath = Annotated[
     str, Argument(metavar="PLAN", help="A plan file (JSON), or - for standard input.")
 ]
@@ -28,15 +34,17 @@ PlanPath = Annotated[
     epilog=examples(
         "trimloss plan sample:mill --report plan.html",
         "trimloss plan orders.csv --stock-width 2200 --max-trim 100 --setup-cost 0.1",
-        "trimloss plan week.xlsx --machine winder.toml -o plan.json -o plan.xlsx",
+        "trimloss plan week.xlsx --machine winder.toml -o plan.json -o run-sheet.html",
+        "trimloss plan week.xlsx --stock store.csv --keep plan.json --keep-patterns 1,2",
     )
 )
 @grouped
 def plan(
     source: Orders,
     settings: Settings,
+    replanning: Replanning,
     search: Search,
-    outputs: Exports,
+    outputs: PlanExports,
     encoding: Encoding = "decoder",
 ) -> None:
     """Find the cheapest cutting plan, and say how good it is.
@@ -45,7 +53,7 @@ def plan(
     """
     from . import commands
 
-    commands.plan(source, settings, search, outputs, encoding)
+    commands.plan(source, settings, replanning, search, outputs, encoding)
 
 
 @program.command(
@@ -55,7 +63,13 @@ def plan(
     )
 )
 @grouped
-def check(source: Orders, plan: PlanPath, settings: Settings, outputs: Exports) -> None:
+def check(
+    source: Orders,
+    plan: PlanPath,
+    settings: Settings,
+    outputs: PlanExports,
+    partial: Partial = False,
+) -> None:
     """Check a plan against the orders and every rule.
 
     The rules are those saved with the plan, unless --machine is given; other options override
@@ -63,7 +77,7 @@ def check(source: Orders, plan: PlanPath, settings: Settings, outputs: Exports) 
     """
     from . import commands
 
-    commands.check(source, plan, settings, outputs)
+    commands.check(source, plan, settings, outputs, partial)
 
 
 @program.command(

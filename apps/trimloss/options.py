@@ -1,21 +1,44 @@
 """The options that `plan`, `check` and `tradeoff` share, in groups."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, make_dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from typer import Argument, Option
 
-from ..common.groups import Reading
+from ...trimloss.rules import RULES, Rule
+from ..common.groups import Exports, Reading
+from ..common.options import OUTPUT
+
+_METAVARS = {"width": "W", "count": "N", "cost": "C", "share": "P%"}
+_COLUMNS, _WEIGHTS, _DATES = "Columns of the orders", "Orders by weight or length", "Due dates"
 
 
-def _text(metavar: str, help: str) -> Any:
+def _text(metavar: str, help: str, heading: str | None = None, *names: str) -> Any:
     """Numbers are taken as text, so that they stay exact and may have fractions and units."""
-    return Option(metavar=metavar, help=help)
+    return Option(*names, metavar=metavar, help=help, rich_help_panel=heading)
+
+
+def _rule_option(rule: Rule) -> tuple[str, Any, Any]:
+    kind = list[str] if rule.each else int if rule.kind == "count" else str
+    help = rule.help + " Repeatable." * bool(rule.each)
+    help += f" Default: {rule.shown(rule.default)}." if rule.default else ""
+    option = _text(_METAVARS[rule.kind], help, "Rules and costs")
+    return rule.each or rule.name, Annotated[kind | None, option], field(default=None)
+
+
+if TYPE_CHECKING:
+
+    class RuleOptions: ...
+
+else:
+    RuleOptions = make_dataclass("RuleOptions", map(_rule_option, RULES.values()), frozen=True)
 
 
 @dataclass(frozen=True)
 class Orders(Reading):
+    heading: ClassVar[str] = _COLUMNS
+
     orders: Annotated[
         str,
         Argument(
@@ -24,47 +47,102 @@ class Orders(Reading):
             "(ali-1 to ali-4, mill).",
         ),
     ]
-    width_column: Annotated[str | None, _text("COL", "The widths, by name or from 1.")] = None
-    quantity_column: Annotated[str | None, _text("COL", "The quantities, by name or from 1.")] = (
-        None
-    )
+    width_column: Annotated[
+        str | None, _text("COL", "The column of the sizes that are cut, by heading or from 1.")
+    ] = None
+    quantity_column: Annotated[str | None, _text("COL", "The column of the quantities.")] = None
+    group_by: Annotated[
+        list[str] | None, _text("COL", "Plan orders apart where this column differs. Repeatable.")
+    ] = None
+    ignore: Annotated[list[str] | None, _text("COL", "Do not use this column. Repeatable.")] = None
+    column: Annotated[
+        list[str] | None,
+        _text("COL=ROLE", "Say what a column holds, such as Slit=width or Ship=due. Repeatable."),
+    ] = None
+    column_unit: Annotated[
+        list[str] | None,
+        _text(
+            "COL=UNIT",
+            "Say what a column is in: ft, kg, short-ton, lb/1000ft2, %, dmy and so on. Repeatable.",
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)
-class Settings:
-    """Named as in a machine file."""
+class Store:
+    """The machine and its stock. The names are those of `read_orders`."""
 
-    machine: Annotated[
-        Path | None, _text("FILE.toml", "The machine's settings; the options below override it.")
-    ] = None
     stock_width: Annotated[
         list[str] | None,
         _text(
             "W[:COST[:COUNT]]", "A stock width, with a reel's cost and a limited count. Repeatable."
         ),
     ] = None
+    stock_file: Annotated[
+        Path | None,
+        _text(
+            "FILE",
+            "A table of lots: Width, Count, Cost, and any Name and product columns.",
+            None,
+            "--stock",
+        ),
+    ] = None
+    stock_sheet: Annotated[
+        str | None, _text("SHEET", "The sheet of the stock, in that file or beside the orders.")
+    ] = None
+    machine: Annotated[
+        Path | None, _text("FILE.toml", "The machine's settings. The other options override it.")
+    ] = None
     unit: Annotated[
-        str | None, _text("mm|cm|m|in", "Of the plan and of bare widths. Default: the orders'.")
+        str | None,
+        _text("mm|cm|m|in|ft", "The unit of the plan and of bare widths. Default: the orders'."),
     ] = None
-    kerf: Annotated[str | None, _text("X", "Width lost between two pieces.")] = None
-    min_trim: Annotated[str | None, _text("D", "Least trim, both edges together.")] = None
-    max_trim: Annotated[str | None, _text("D", "Largest trim.")] = None
-    max_pieces: Annotated[int | None, _text("K", "Most pieces in a pattern.")] = None
-    max_patterns: Annotated[int | None, _text("P", "Most patterns in a job.")] = None
-    min_runs: Annotated[int | None, _text("N", "Fewest runs of a pattern.")] = None
-    max_runs: Annotated[int | None, _text("N", "Most runs of a pattern.")] = None
-    reel_cost: Annotated[
-        str | None, _text("C", "Cost of a reel of the widest stock. Default: 1.")
+
+
+@dataclass(frozen=True)
+class Rolls:
+    """The settings of a machine file that are no rules."""
+
+    grammage: Annotated[str | None, _text("GSM", "The grams of a square metre.", _WEIGHTS)] = None
+    roll_length: Annotated[str | None, _text("METRES", "The length of a roll.", _WEIGHTS)] = None
+    diameter: Annotated[str | None, _text("D", "The outer diameter of a roll.", _WEIGHTS)] = None
+    core: Annotated[str | None, _text("D", "The outer diameter of its core.", _WEIGHTS)] = None
+    density: Annotated[str | None, _text("KG/M3", "The density of a wound roll.", _WEIGHTS)] = None
+    parent_weight: Annotated[
+        str | None, _text("KG", "The weight of a reel or coil of the widest stock.", _WEIGHTS)
     ] = None
-    setup_cost: Annotated[str | None, _text("C", "Cost of each pattern.")] = None
-    setup_step: Annotated[str | None, _text("S", "The k-th pattern costs (k - 1) S more.")] = None
-    surplus_cost: Annotated[str | None, _text("C", "Cost of each piece beyond an order.")] = None
-    underrun: Annotated[str | None, _text("P%", "How far an order may fall short.")] = None
-    overrun: Annotated[
-        str | None, _text("P%", "How far an order may be exceeded. Default: any.")
+    reels_a_day: Annotated[
+        str | None, _text("N", "The machine's pace, to show when orders are finished.", _DATES)
     ] = None
-    filler: Annotated[list[str] | None, _text("W", "A width that may use up trim. Repeatable.")] = (
-        None
-    )
-    grammage: Annotated[str | None, _text("GSM", "For orders by weight.")] = None
-    roll_length: Annotated[str | None, _text("METRES", "For orders by weight.")] = None
+    start: Annotated[
+        str | None, _text("YYYY-MM-DD", "The day of the first reel. Default: today.", _DATES)
+    ] = None
+
+
+@dataclass(frozen=True)
+class Settings(Rolls, RuleOptions, Store):
+    """All that `read_orders` takes beside the orders. Options are listed from the last base on."""
+
+
+@dataclass(frozen=True)
+class Replanning:
+    heading: ClassVar[str] = "Short stock and re-planning"
+
+    partial: Annotated[
+        bool,
+        Option("--partial", help="If not every order can be met, deliver the most, by priority."),
+    ] = False
+    keep: Annotated[
+        Path | None, _text("PLAN", "Run the patterns of this plan first, and plan the rest.")
+    ] = None
+    keep_patterns: Annotated[
+        str | None, _text("1,2,5", "The patterns to keep, as numbers or ranges. Default: all.")
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanExports(Exports):
+    remaining_stock: Annotated[
+        Path | None,
+        _text("FILE", "Write the stock that is left, with its remnants, for --stock.", OUTPUT),
+    ] = None

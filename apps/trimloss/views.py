@@ -1,211 +1,187 @@
 """Plans and fronts as blocks, for the terminal and for the report."""
 
-import json
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from decimal import Decimal
 from itertools import groupby
 
 from ... import trimloss
-from ...trimloss import Job, OrderBook, Plan, Result, Schedule
-from ...trimloss.book.deliveries import Delivery, deliveries
-from ...trimloss.book.schedule import about
-from ...trimloss.book.shared_stock import is_shared
+from ...trimloss import Job, OrderBook, Result, Schedule
+from ...trimloss.book.checking import GIVEN
+from ...trimloss.book.store import is_shared
 from ...trimloss.output.diagrams import MOST_DRAWN
-from ...trimloss.output.plan_file import GIVEN
+from ...trimloss.output.run_sheet import run_sheet_parts
 from ...trimloss.reading.machine import Machine
 from ...trimloss.reading.units import written
-from ..common.blocks import Block, Facts, Grid, Heading, Note, Picture
+from ..common.blocks import Block, Facts, Heading, Markup, Note, Picture
+from ..common.reading import reading_blocks
+from . import grids
 
 _ROWS_A_PAGE = 15
+_MOST_LOTS_NAMED = 6
 _METHODS = {"de": "DE", "exact": "exact solver", "de+exact": "DE and exact solver"}
 
 
-def schedule_blocks(schedule: Schedule, *, pictures: bool = False) -> Iterator[Block]:
-    """A report opens with the totals. A terminal ends with them, where the eye is."""
-    book = schedule.book
-    totals = [_facts(schedule)] if schedule.complete else []
-    yield from totals if pictures else ()
-    yield rules_note(book.machine)
-    for job, result in schedule.parts:
-        part = Schedule(replace(book, jobs=(job,)), (result,))
-        if job.name:
-            yield Heading(job.name)
-        if result.plan is None:
-            yield Note(f"No plan: {result.reason}")
-            continue
-        yield from _plan_blocks(part, result.plan, pictures)
-        if len(book.jobs) > 1:
-            yield Note(_summary(result, result.plan))
-    if pictures:
-        yield from _reading_notes(book)
-    else:
-        yield from [Heading("All jobs")] if totals and len(book.jobs) > 1 else ()
-        yield from totals
+def schedule_blocks(schedule: Schedule) -> Iterator[Block]:
+    """For the terminal, which ends with the totals, where the eye is."""
+    yield from _reading(schedule.book)
+    yield rules_note(schedule.book.machine)
+    yield from _jobs(schedule, knives=True)
+    if schedule.complete:
+        yield from [Heading("All jobs")] * (len(schedule.results) > 1)
+        yield from _whole_book(schedule)
+        yield _facts(schedule)
+
+
+def report_blocks(schedule: Schedule) -> Iterator[Block]:
+    """The planner's pages, and then the operator's."""
+    yield _facts(schedule)
+    yield rules_note(schedule.book.machine)
+    yield from _diagrams(schedule)
+    yield from _jobs(schedule, knives=False)
+    yield from [Heading("All jobs")] * (len(schedule.results) > 1)
+    yield from _whole_book(schedule)
+    yield from _reading(schedule.book, notes=True)
+    yield Markup(*run_sheet_parts(schedule))
 
 
 def front_blocks(
     book: OrderBook, fronts: Sequence[Sequence[Schedule]], *, pictures: bool = False
 ) -> Iterator[Block]:
+    yield from () if pictures else _reading(book)
     yield rules_note(book.machine)
     if pictures:
         yield Picture("", trimloss.tradeoff_plot(*fronts))
     points = [(point, *part) for front in fronts for point in front for part in point.plans]
     for job, front in groupby(points, key=lambda point: point[1].name):
         rows = [
-            (
-                len(plan.patterns),
-                plan.reels,
-                f"{plan.waste:.2%}",
-                point.knife_moves,
-                _figure(point.cost),
-                _figure(point.bound),
-                point.status,
-                _method(point.method),
-            )
+            {
+                "Patterns": len(plan.patterns),
+                "Reels": plan.reels,
+                "Waste": f"{plan.waste:.2%}",
+                "Knife moves": point.knife_moves,
+                "Cost": _figure(point.cost),
+                "Bound": _figure(point.bound),
+                "Status": _status(point),
+                "Found by": _METHODS.get(point.method, point.method),
+            }
             for point, _, plan in front
         ]
-        columns = [
-            "Patterns",
-            "Reels",
-            "Waste",
-            "Knife moves",
-            "Cost",
-            "Bound",
-            "Status",
-            "Found by",
-        ]
-        yield Grid(job, columns, rows, ">>>>>><<")
+        yield grids.grid(job, rows, left=("Status", "Found by"))
+    yield Note("A row is proved if no plan with that many patterns or fewer can cost less.")
     yield Note("Setups cost nothing here. To run a row, plan with --max-patterns, or save with -o.")
-    if is_shared(book):
+    if is_shared([job.problem for job in book.jobs]):
         yield Note("Each job's rows take the limited stock to be all its own.")
     if pictures:
         for point, job, plan in points:
-            yield Heading(about(job, counted(len(plan.patterns), "pattern")))
-            yield from _plan_blocks(point, plan, pictures)
-        yield from _reading_notes(book)
+            yield Heading(job.about(counted(len(plan.patterns), "pattern")))
+            yield from _diagrams(point)
+            yield from grids.job_grids(point, job, knives=True)
+        yield from _reading(book, notes=True)
 
 
 def rules_note(machine: Machine) -> Note:
     """The rules in force, so that a forgotten one is noticed."""
-    settings = machine.to_dict()
-    stocks = " or ".join(
-        written(stock.width, machine.unit)
+    lots = [
+        written(lot.width, machine.unit)
         + (f" {machine.unit}" if machine.unit else "")
-        + ("" if stock.cost is None else f" at {stock.cost}")
-        + ("" if stock.count is None else f" ({stock.count} in store)")
-        for stock in machine.stocks
-    )
-    rules = [
-        f"{name.replace('_', ' ')} {json.dumps(value)}".replace('"', "")
-        for name, value in settings.items()
-        if name not in ("stock", "unit", "name")
+        + ("" if lot.cost is None else f" at {lot.cost}")
+        + ("" if lot.count is None else f" ({lot.count} in store)")
+        for lot in machine.pools
     ]
-    return Note(f"Stock {stocks}" + (f"; {', '.join(rules)}" if rules else ""))
+    if len(lots) > _MOST_LOTS_NAMED:
+        lots[_MOST_LOTS_NAMED - 1 :] = [f"{len(lots) - _MOST_LOTS_NAMED + 1} other lots"]
+    rules = [f"{rule.words} {rule.shown(value)}" for rule, value in machine.rules.in_force.items()]
+    rules += [
+        f"{name.replace('_', ' ')} {value}"
+        for name, value in machine.to_dict().items()
+        if name not in ("stock", "unit", "name", *trimloss.RULES)
+    ]
+    return Note(f"Stock {' or '.join(lots)}" + (f"; {', '.join(rules)}" if rules else ""))
 
 
 def progress_note(job: Job, result: Result) -> str:
-    return about(job, f"cost {_figure(result.cost)}, bound {_figure(result.bound)}")
+    return job.about(f"cost {_figure(result.cost)}, bound {_figure(result.bound)}")
+
+
+def left_note(schedule: Schedule) -> str:
+    left = [row.left for _, rows in schedule.deliveries for row in rows if row.left]
+    pieces, orders = counted(sum(left), "piece"), counted(len(left), "order")
+    note = f"the plan is partial: it leaves {pieces} of {orders}"
+    return f"{note}; {schedule.shortfall}" if schedule.shortfall else note
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _plan_blocks(part: Schedule, plan: Plan, pictures: bool) -> Iterator[Block]:
-    unit, count = part.book.machine.unit, len(plan.patterns)
-    for first in range(0, min(count, MOST_DRAWN) if pictures else 0, _ROWS_A_PAGE):
-        yield Picture(
-            "" if first else "Cutting diagram", trimloss.cutting_diagram(part, first, _ROWS_A_PAGE)
-        )
-    if pictures and count > MOST_DRAWN:
-        yield Note(f"The first {MOST_DRAWN} of {count} patterns are drawn.")
-    numbered = list(enumerate(plan.patterns, 1))
-    cuts = [
-        (
-            n,
-            p.runs,
-            written(p.stock_width, unit),
-            _widths(p.cuts, unit),
-            written(plan.trim(p), unit),
-        )
-        for n, p in numbered
-    ]
-    yield Grid(
-        "Patterns, in running order", ["Pattern", "Runs", "Stock", "Widths", "Trim"], cuts, ">>><>"
-    )
-    knives = [
-        (n, moves, ", ".join(written(at, unit) for at in trimloss.knife_positions(plan, p)))
-        for (n, p), moves in zip(numbered, trimloss.knife_moves(plan), strict=True)
-    ]
-    yield Grid("Knives", ["Pattern", "To set", "Positions"], knives, ">><")
-    yield _fulfilment(deliveries(*part.plans[0]), unit)
+def _jobs(schedule: Schedule, knives: bool) -> Iterator[Block]:
+    for job, result in schedule.parts:
+        if job.name:
+            yield Heading(job.name)
+        if result.plan is None:
+            yield Note(f"No plan: {result.reason}")
+            continue
+        yield from grids.job_grids(schedule, job, knives)
+        if len(schedule.results) > 1:
+            reels, waste = counted(result.plan.reels, "reel"), result.plan.waste
+            text = f"{reels}, waste {waste:.2%}, cost {_figure(result.cost)}"
+            proof = f", bound {_figure(result.bound)}: {result.status}"
+            yield Note(text if result.bound is None else text + proof)
 
 
-def _widths(cuts: Sequence[Decimal], unit: str) -> str:
-    runs = ((len(list(run)), written(width, unit)) for width, run in groupby(cuts))
-    return " + ".join(text if count == 1 else f"{count} x {text}" for count, text in runs)
+def _diagrams(schedule: Schedule) -> Iterator[Block]:
+    count = len(schedule.steps)
+    for first in range(0, min(count, MOST_DRAWN), _ROWS_A_PAGE):
+        title = "" if first else "Cutting diagram"
+        yield Picture(title, trimloss.cutting_diagram(schedule, first, _ROWS_A_PAGE))
+    if count > MOST_DRAWN:
+        yield Note(f"The first {MOST_DRAWN} of {count} patterns are drawn here.")
 
 
-def _fulfilment(rows: list[Delivery], unit: str) -> Grid:
-    """Columns that would be empty are left out."""
-    columns = {
-        "Order": [row.name for row in rows],
-        "Width": [written(row.width, unit) for row in rows],
-        "Ordered": ["" if row.ordered is None else row.ordered for row in rows],
-        "Accepted": list(map(_accepted, rows)),
-        "Produced": [row.produced for row in rows],
-        "Surplus": [f"{row.surplus:+}" if row.surplus else "" for row in rows],
-        "Tonnes": [
-            f"{row.produced_tonnes:.2f} of {row.ordered_tonnes:g}" if row.ordered_tonnes else ""
-            for row in rows
-        ],
-        "Patterns": [", ".join(map(str, row.patterns)) for row in rows],
-    }
-    columns = {name: cells for name, cells in columns.items() if any(cell != "" for cell in cells)}
-    align = "".join("<" if name in ("Order", "Patterns") else ">" for name in columns)
-    return Grid("Orders", list(columns), list(zip(*columns.values(), strict=True)), align)
-
-
-def _accepted(row: Delivery) -> str:
-    if row.most is None:
-        return "" if row.least == row.ordered else f"{row.least} or more"
-    return str(row.most) if row.least == row.most else f"{row.least} to {row.most}"
+def _whole_book(schedule: Schedule) -> Iterator[Block]:
+    turns = [list(steps) for _, steps in groupby(schedule.steps, key=lambda step: id(step.job))]
+    if [id(steps[0].job) for steps in turns] != [id(j) for j, p in schedule.plans if p.patterns]:
+        rows = [{"Patterns": grids.span(steps), "Job": steps[0].job.name} for steps in turns]
+        yield grids.grid("The jobs run in this order", rows, left=("Patterns", "Job"))
+    yield from grids.book_grids(schedule)
+    if schedule.partial:
+        note = left_note(schedule)
+        yield Note(f"{note[0].upper()}{note[1:]}.")
 
 
 def _facts(schedule: Schedule) -> Facts:
+    rows = [row for _, own in schedule.deliveries for row in own]
     facts = {
         "Reels": str(schedule.reels),
-        "Patterns": str(sum(len(plan.patterns) for _, plan in schedule.plans)),
+        "Patterns": str(len(schedule.steps)),
         "Knife moves": str(schedule.knife_moves),
-        "Waste": f"{schedule.waste:.2%}",
-        "Cost": _figure(schedule.cost),
+        "Most orders open": str(schedule.most_open),
     }
+    if any(row.days_late is not None for row in rows):
+        facts["Late orders"] = str(sum(bool(row.days_late) for row in rows))
+    if finished := schedule.book.machine.day_of(schedule.reels or 1):
+        facts["Finished"] = str(finished)
+    if missed := sum(not row.within_tolerance for row in rows):
+        facts["Outside tolerance"] = counted(missed, "order")
+    facts |= {"Waste": f"{schedule.waste:.2%}", "Cost": _figure(schedule.cost)}
     if schedule.method != GIVEN:
         facts["Bound"] = _figure(schedule.bound)
         facts["Gap"] = "unknown" if schedule.gap is None else f"{schedule.gap:.2%}"
-        facts["Status"] = "optimal (proved)" if schedule.status == "optimal" else schedule.status
-        facts["Found by"] = _method(schedule.method)
+        facts["Status"] = ", ".join(filter(None, [_status(schedule), schedule.scope]))
+        facts["Found by"] = _METHODS.get(schedule.method, schedule.method)
     return Facts(facts)
 
 
-def _summary(result: Result, plan: Plan) -> str:
-    text = f"{counted(plan.reels, 'reel')}, waste {plan.waste:.2%}, cost {_figure(result.cost)}"
-    return (
-        text
-        if result.method == GIVEN
-        else f"{text}, bound {_figure(result.bound)}: {result.status}"
-    )
+def _reading(book: OrderBook, *, notes: bool = False) -> Iterator[Block]:
+    """The terminal has had the notes on standard error."""
+    records = [record for record in (book.reading, book.stock_reading) if record]
+    for record in records:
+        yield from reading_blocks(record)
+    shown = {guess.message for record in records for guess in record.guesses}
+    yield from (Note(note) for note in book.notes if notes and note not in shown)
 
 
-def _reading_notes(book: OrderBook) -> Iterator[Block]:
-    if book.notes:
-        yield Heading("How the orders were read")
-        yield from map(Note, book.notes)
-
-
-def _method(method: str) -> str:
-    return _METHODS.get(method, method)
+def _status(schedule: Schedule) -> str:
+    return "optimal (proved)" if schedule.status == "optimal" else schedule.status
 
 
 def _figure(value: float | None) -> str:

@@ -34,7 +34,7 @@ def test_grades_never_share_a_reel_and_the_totals_are_sums(solve):
 def test_a_limited_width_goes_to_the_job_that_cannot_do_without(solve):
     schedule = solve("A,40,4\nB,90,2\n", "100:1:2", "80:2")
     assert [plan.patterns[0].stock_width for _, plan in schedule.plans] == [80, 100]
-    assert (schedule.status, schedule.cost, schedule.bound) == ("feasible", 6, 4)
+    assert (schedule.status, schedule.cost, schedule.bound) == ("optimal", 6, 6)
 
 
 def test_a_limited_width_goes_to_the_job_that_saves_the_most(solve):
@@ -52,12 +52,12 @@ def test_setups_give_way_when_the_reels_run_short(solve):
 def test_too_little_stock_for_all_is_proved_infeasible(solve):
     schedule = solve("A,50,3\nB,50,3\n", "100::3")
     assert (schedule.status, schedule.cost) == ("infeasible", None)
-    assert "at least 4 reels" in schedule.reason
+    assert schedule.reason == "the stock is short: 1 more reel of 100 is needed"
 
 
-def test_a_shortage_that_is_not_proved_is_unknown(solve):
+def test_stock_that_is_too_narrow_does_not_hide_a_shortage(solve):
     schedule = solve("A,60,2\nB,60,2\n", "100::3", "50")
-    assert (schedule.status, len(schedule.plans)) == ("unknown", 1)
+    assert (schedule.status, len(schedule.plans)) == ("infeasible", 0)
 
 
 def test_one_infeasible_job_is_named_and_the_others_are_planned(solve):

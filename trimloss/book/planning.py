@@ -1,28 +1,32 @@
 """Planning all the jobs of an order book, in one time limit and from one store of reels."""
 
-from collections.abc import Callable, Iterable, Iterator
+import functools
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
-from importlib import import_module
 from typing import Any
 
 from ...core.clock import Deadline
-from ...core.controls import DEFAULT_SECONDS, Controls, checked_budget
-from ...core.errors import require_count
+from ...core.controls import DEFAULT_SECONDS, Controls
+from ...core.errors import InputError
+from ...core.files import StrPath
 from ..checker import check
+from ..due_dates import urgencies
 from ..knives import sequence
-from ..problem import Problem
 from ..reading.order_book import Job, OrderBook
+from ..reading.plan_file import PlanFile, read_plan
 from ..result import Result
-from ..solver.entry import plan
 from ..solver.front import tradeoff
+from .keeping import closed_result, kept_patterns, remainders, with_kept
+from .phases import Phases, divided, turns
+from .placing import patterns_of
 from .schedule import Schedule
-from .shared_stock import is_shared, share_out
+from .steps import merged_turns
+from .store import overdrawn
 
 Progress = Callable[[Job, Result], object]
 
 _FINISHING_SECONDS = 0.6
-"""Kept back to order the knives, check the plan and show it."""
+"""The time that is kept back to order the knives, check the plan and show it."""
 
 
 def plan_book(
@@ -31,48 +35,75 @@ def plan_book(
     time_limit: float | Deadline | None = None,
     max_evals: int | None = None,
     progress: Progress | None = None,
+    keep: PlanFile | Schedule | StrPath | None = None,
+    keep_patterns: Iterable[int] | None = None,
+    partial: bool = False,
     **options: Any,
 ) -> Schedule:
-    """Plan each job, in running order and knife order. Ctrl-C returns the best so far.
+    """Plan every job of a book, in running order and knife order. Ctrl-C gives the best so far.
 
-    The limits are for the whole book. `options` are those of `plan`: `method`, `encoding`,
-    `algorithm`, `seed` and `workers`.
+    Args:
+        book: What `read_orders` gives.
+        time_limit: The most seconds for the whole book, or a `Deadline` that can be cancelled.
+        max_evals: The most vectors that DE decodes for the whole book.
+        progress: Gets a job and its result so far, as if all stock were its own, from any thread.
+        keep: An earlier plan whose patterns run first, as they are. The stock is that before them.
+        keep_patterns: The numbers of the patterns to keep, from 1. By default all are kept.
+        partial: Whether to deliver as much as can be, by priority, if not every order can be met.
+        **options: Those of `plan`: `method`, `encoding`, `algorithm`, `seed` and `workers`.
+
+    Returns:
+        The schedule. If it is not `complete`, its `reason` says why.
+
+    Raises:
+        InputError: An argument is out of range, or a kept pattern breaks a rule.
     """
-    deadline = book_deadline(time_limit, max_evals, options.get("method"))
-    passes = 3 if is_shared(book) else 1
-    budget = _divided(max_evals, passes * len(book.jobs))
-    spent = [Result("unknown", "")] * len(book.jobs)
+    deadline = _deadline(time_limit, max_evals, options.get("method"))
+    previous = _plan_file(keep)
+    if previous is None and keep_patterns is not None:
+        raise InputError("patterns to keep need the plan that they are in: give --keep")
+    kept = [] if previous is None else kept_patterns(book, previous, keep_patterns)
+    problems = [job.problem for job in book.jobs]
+    held = [patterns_of(kept, job) for job in range(len(problems))]
+    rests = {job: rest for job, rest in enumerate(remainders(problems, kept)) if rest}
+    jobs = list(rests)
 
-    def solve(index: int, problem: Problem, time: Deadline) -> Result:
-        job = book.jobs[index]  # the costs of any other form of its problem would mislead
-        report = partial(progress, job) if progress and problem is job.problem else None
-        result = plan(problem, time_limit=time, max_evals=budget, progress=report, **options)
-        spent[index] = replace(
-            result,
-            evaluations=spent[index].evaluations + result.evaluations,
-            seconds=spent[index].seconds + result.seconds,
-        )
-        return result
+    def whole(index: int, result: Result) -> Result:
+        return with_kept(problems[jobs[index]], held[jobs[index]], result)
 
+    def report(index: int, result: Result) -> None:
+        if progress is not None:
+            progress(book.jobs[jobs[index]], whole(index, result))
+
+    phases = Phases(list(rests.values()), partial, max_evals, progress and report, options)
     with deadline.cancelled_by_interrupt():
-        alone = spent.copy()
-        # A job that got no plan in its share has a second turn, if the others left time.
-        for _ in range(2 if max_evals is None else 1):
-            waiting = [index for index, result in enumerate(alone) if result.status == "unknown"]
-            for index, time in _turns(book, waiting, deadline.share(1 if passes == 1 else 0.5)):
-                alone[index] = solve(index, book.jobs[index].problem, time)
-            if deadline.expired:
-                break
-        results = share_out(book, alone, solve, deadline)
-        ready = (
-            replace(
-                _ready(result, 1 / len(results)),
-                evaluations=total.evaluations,
-                seconds=total.seconds,
-            )
-            for result, total in zip(results, spent, strict=True)
-        )
-        return Schedule(book, tuple(ready))
+        sharing = phases.run(deadline)
+        found = {jobs[index]: whole(index, each) for index, each in enumerate(sharing.results)}
+        results = [
+            found.get(job) or closed_result(problem, held[job], partial)
+            for job, problem in enumerate(problems)
+        ]
+        ranks = [
+            urgencies(r.plan, len(h)) if r.plan else [] for r, h in zip(results, held, strict=True)
+        ]
+        results = [
+            _ready(each, 1 / len(results), own) for each, own in zip(results, ranks, strict=True)
+        ]
+    if faults := overdrawn(result.plan for result in results if result.plan):
+        raise RuntimeError(f"the plans failed their check: {faults[0]}")
+    first = [each.job for each in kept if results[each.job].plan]
+    schedule = Schedule(
+        book,
+        tuple(results),
+        turns=merged_turns(ranks, first),
+        kept=len(first),
+        previous=previous,
+        shortfall=sharing.shortfall,
+    )
+    if sharing.bound is None or schedule.cost is None:
+        return schedule
+    gap = sum(result.cost or 0 for result in sharing.results) - sharing.bound
+    return replace(schedule, joint_bound=float(f"{schedule.cost - max(gap, 0):.12g}"))
 
 
 def tradeoff_book(
@@ -83,66 +114,68 @@ def tradeoff_book(
     progress: Progress | None = None,
     **options: Any,
 ) -> list[list[Schedule]]:
-    """For each job, the plans that `tradeoff` finds. Each job may use all the stock."""
-    deadline = book_deadline(time_limit, max_evals, options.get("method"))
-    budget = _divided(max_evals, len(book.jobs))
+    """Find each job's front of waste against patterns. Each job may use all the stock.
+
+    Args:
+        book: What `read_orders` gives.
+        time_limit: The most seconds for the whole book, or a `Deadline` that can be cancelled.
+        max_evals: The most vectors that DE decodes for the whole book.
+        progress: Gets a job and its latest result, from any thread.
+        **options: Those of `tradeoff`: `method`, `algorithm`, `seed` and `workers`.
+
+    Returns:
+        For each job, a schedule of that job alone for each plan that `tradeoff` finds.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
+    deadline = _deadline(time_limit, max_evals, options.get("method"))
+    budget = divided(max_evals, len(book.jobs))
+    problems = [job.problem for job in book.jobs]
     fronts: dict[int, list[Schedule]] = {}
     with deadline.cancelled_by_interrupt():
-        for index, time in _turns(book, range(len(book.jobs)), deadline):
+        for index, time in turns(problems, range(len(problems)), deadline):
             job = book.jobs[index]
-            report = progress and partial(progress, job)
+            report = progress and functools.partial(progress, job)
             front = tradeoff(
                 job.problem, time_limit=time, max_evals=budget, progress=report, **options
             )
             effort = 1 / len(book.jobs) / len(front)
-            fronts[index] = [_alone(book, job, _ready(result, effort)) for result in front]
+            fronts[index] = [_of_one_job(book, job, _ready(result, effort)) for result in front]
     return [fronts[index] for index in sorted(fronts)]
 
 
-def book_deadline(
-    time_limit: float | Deadline | None, max_evals: int | None, method: str | None
-) -> Deadline:
-    """The one deadline of a book. With neither limit, it is the default of `plan`.
-
-    Loading the solvers and finishing the plan count against the limit, up to half of it.
-    """
-    if isinstance(time_limit, Deadline):
-        return time_limit
-    controls = Controls(method=method or "auto", time_limit=time_limit, max_evals=max_evals)
-    limit = controls.start(DEFAULT_SECONDS)
-    import_module("..solver.planner", __package__)  # else the first job's share would pay for numba
+def solving_time(limit: Deadline) -> Deadline:
+    """What is left of a limit for solving, and at least half of it, if finishing is to fit too."""
     return Deadline(max(limit.remaining - _FINISHING_SECONDS, limit.seconds / 2))
 
 
-def _divided(max_evals: int | None, parts: int) -> int | None:
-    if (max_evals := checked_budget(max_evals)) is None:
-        return None
-    require_count("the most evaluations", max_evals, least=parts)
-    return max_evals // parts
+def _deadline(
+    limit: float | Deadline | None, max_evals: int | None, method: str | None
+) -> Deadline:
+    if isinstance(limit, Deadline):
+        return limit
+    controls = Controls(method=method or "auto", time_limit=limit, max_evals=max_evals)
+    return solving_time(controls.start(DEFAULT_SECONDS))
 
 
-def _turns(
-    book: OrderBook, jobs: Iterable[int], deadline: Deadline
-) -> Iterator[tuple[int, Deadline]]:
-    """Small jobs go first, so that the time they do not need passes to the large ones."""
-    sizes = {at: len({order.width for order in book.jobs[at].problem.orders}) for at in jobs}
-    left = sum(sizes.values())
-    for index in sorted(sizes, key=sizes.__getitem__):
-        yield index, deadline.share(sizes[index] / left)
-        left -= sizes[index]
+def _plan_file(keep: PlanFile | Schedule | StrPath | None) -> PlanFile | None:
+    if isinstance(keep, PlanFile | None):
+        return keep
+    return read_plan(keep.to_dict() if isinstance(keep, Schedule) else keep)
 
 
-def _ready(result: Result, effort: float) -> Result:
+def _ready(result: Result, effort: float, ranks: Sequence[float] | None = None) -> Result:
     """The result in running order. What is shown has passed the checker in that very form."""
     if result.plan is None:
         return result
-    ordered = sequence(result.plan, effort)
+    ordered = sequence(result.plan, effort, urgencies=ranks)
     if faults := check(ordered):
         raise RuntimeError(f"a plan failed its check: {faults[0]}")
     return replace(result, plan=ordered)
 
 
-def _alone(book: OrderBook, job: Job, result: Result) -> Schedule:
+def _of_one_job(book: OrderBook, job: Job, result: Result) -> Schedule:
     """A schedule of one job, under the rules that it was planned with."""
     rules = result.plan.problem.rules if result.plan else job.problem.rules
     return Schedule(

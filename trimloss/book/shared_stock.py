@@ -1,145 +1,202 @@
-"""Sharing limited stock among jobs.
+"""Planning jobs from one store: sharing its reels, naming what it lacks, delivering what it can.
 
-Each job is first planned as if the stock were all its own, which gives bounds that hold for the
-whole book. If those plans overdraw the store, every job is planned to spare the limited widths,
-and then the reels that are left go first to the jobs that save the most for each.
+The joint model sees the whole book, but is weak where setups count. So `plan` also solves each
+job with the reels that the others leave it, and the joint model judges every result.
 """
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
-from decimal import Decimal
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ...core.arrays import Floats
 from ...core.clock import Deadline
+from ..model.tidy import finished
 from ..problem import Problem
-from ..reading.order_book import OrderBook
 from ..result import Plan, Result
-from .schedule import stock_used
+from .joint.ledger import Cuttings, Ledger
+from .joint.search import GoalSearch
+from .partial import partial_plan
+from .store import Shortfall, overdrawn, with_less_stock
 
 Solve = Callable[[int, Problem, Deadline], Result]
-"""Plans a form of the problem of the job at an index."""
+"""Plans some form of the problem of the job at an index."""
 
-_SCARCITY = 100
-"""How many times dearer a limited reel is made, to be spared."""
+_FIRST_BRANCH_SHARE = 0.25
+"""The share of the time for the joint model before the jobs are planned in turn."""
+_TURNS_SHARE = 0.7
+"""The share of what then remains for those turns. The joint model has the rest."""
+_SHORTFALL_SHARE = 0.6
+"""The share for finding whether the stock is short, and by how much."""
+_DELIVERY_SHARE = 0.6
+"""The share for delivering the most, before that is made cheap."""
 
 
-def is_shared(book: OrderBook) -> bool:
-    return len(book.jobs) > 1 and any(stock.count is not None for stock in book.machine.stocks)
+@dataclass(frozen=True)
+class Sharing:
+    """A result for each job, and what is known of them together."""
+
+    results: list[Result]
+    bound: float | None = None
+    shortfall: Shortfall | None = None
 
 
 def share_out(
-    book: OrderBook, alone: list[Result], solve: Solve, deadline: Deadline
-) -> list[Result]:
-    """Results that together stay within the stock, from those that each job got `alone`."""
-    if _fits(book, alone):
-        return alone
-    if reason := _shortage(book):
-        return [replace(result, status="infeasible", plan=None, reason=reason) for result in alone]
-    wishes = {index: result for index, result in enumerate(alone) if result.plan is not None}
-    held = _reserve(book, wishes, solve, deadline.share(0.5))
-    turns = sorted(held, key=lambda index: -_saving(book, held[index], wishes[index]))
-    for turn, index in enumerate(turns):
-        others = [result for other, result in held.items() if other != index]
-        result = wishes[index]
-        if not _fits(book, [*others, result]):
-            time = deadline.share(1 / (len(turns) - turn))
-            result = _rebased(book, index, solve(index, _with_rest(book, index, others), time))
-        if result.plan and result.plan.cost < _plan(held[index]).cost:
-            held[index] = result
-    return [_judged(held.get(index), first) for index, first in enumerate(alone)]
+    problems: Sequence[Problem], alone: list[Result], solve: Solve, deadline: Deadline
+) -> Sharing:
+    """Plans that together keep within the stock, given those that the jobs got `alone`."""
+    plans = [result.plan for result in alone]
+    for job, problem in enumerate(problems):
+        if plans[job] is None and any(lot.count is not None for lot in problem.stocks):
+            endless = tuple(replace(lot, count=None) for lot in problem.stocks)
+            time = deadline.share(1 / (len(problems) + 1))
+            plans[job] = solve(job, replace(problem, stocks=endless), time).plan
+    # A job that has no plan even with endless stock keeps its own reason, and takes no part.
+    jobs = [job for job, plan in enumerate(plans) if plan]
+    if all(alone[job].plan for job in jobs) and not overdrawn(filter(None, plans)):
+        return Sharing(alone)
+
+    def solve_among(index: int, problem: Problem, time: Deadline) -> Result:
+        return solve(jobs[index], problem, time)
+
+    among, firsts = [problems[job] for job in jobs], [alone[job] for job in jobs]
+    sharing = _shared(among, firsts, list(filter(None, plans)), solve_among, deadline)
+    found = dict(zip(jobs, sharing.results, strict=True))
+    return replace(sharing, results=[found.get(job, own) for job, own in enumerate(alone)])
 
 
-def _reserve(
-    book: OrderBook, wishes: dict[int, Result], solve: Solve, deadline: Deadline
-) -> dict[int, Result]:
-    """Sparing plans for as many jobs as the stock allows. The widest pieces choose first."""
-    held = {index: wish for index, wish in wishes.items() if not _limited_width(book, wish)}
-    turns = sorted(
-        wishes.keys() - held.keys(), key=lambda index: -max(_plan(wishes[index]).pieces, default=0)
-    )
-    for turn, index in enumerate(turns):
-        problem = _sparing(_with_rest(book, index, held.values()))
-        result = solve(index, problem, deadline.share(1 / (len(turns) - turn)))
-        if result.plan is not None:
-            held[index] = _rebased(book, index, result)
-        elif _fits(book, [*held.values(), wishes[index]]):
-            held[index] = wishes[index]
-    return held
+def deliver_most(
+    problems: Sequence[Problem], alone: list[Result], solve: Solve, deadline: Deadline
+) -> Sharing | None:
+    """The cheapest of the plans that deliver the most width, priority by priority."""
+    ledger = Ledger(problems, "orders")
+    goals, time = ledger.missing_widths(), deadline.share(_DELIVERY_SHARE)
+    search, proved = GoalSearch(ledger, goals[0]), True
+    search.offer(_cuttings(ledger, [None] * len(problems)))
+    search.offer(_cuttings(ledger, [result.plan for result in alone]))
+    for done, following in enumerate([*goals[1:], ledger.cost()]):
+        search.run(time.share(1 / min(len(goals) - done, 3)))
+        if search.best is None:  # Not even cutting nothing is allowed.
+            return None
+        proved &= search.settled
+        search = search.then(following)
+    _make_cheap(search, solve, deadline)
+    status = "optimal" if proved and search.settled else "feasible"
+    results = [
+        Result(status, _credit(own), plan, float(plan.cost) if status == "optimal" else None)
+        for own, plan in zip(alone, _plans(search), strict=True)
+    ]
+    return Sharing(results, search.bound if proved else None)
 
 
-def _sparing(problem: Problem) -> Problem:
-    """The problem in which little but the width of limited stock counts."""
-    widest = max(stock.width for stock in problem.stocks)
-    stocks = [
-        replace(
-            stock, cost=round((1 if stock.count is None else _SCARCITY) * stock.width / widest, 4)
+def _shared(
+    problems: list[Problem],
+    alone: list[Result],
+    plans: list[Plan],
+    solve: Solve,
+    deadline: Deadline,
+) -> Sharing:
+    ledger = Ledger(problems, "stock")
+    short = GoalSearch(ledger, ledger.extra_reels())
+    short.bound = float(any(result.status == "infeasible" for result in alone))
+    short.offer(_cuttings(ledger, plans))
+    short.run(deadline.share(_SHORTFALL_SHARE))
+    if short.bound:
+        return _short(short, alone)
+
+    ledger = Ledger(problems)
+    for account, result in zip(ledger.accounts, alone, strict=True):
+        cost = ledger.cost([account])
+        ledger.bound(ledger.program, cost, low=(result.bound or 0) - cost.grain / 1e3)
+    search = GoalSearch(ledger, ledger.cost(), short.pools)
+    if short.best:
+        search.offer(short.best)
+    _make_cheap(search, solve, deadline)
+    if search.best is None:
+        short.bound = float(search.settled)
+        return _short(short, alone)
+    results = [
+        _judged(plan, own, search.settled) for plan, own in zip(_plans(search), alone, strict=True)
+    ]
+    return Sharing(results, search.bound)
+
+
+def _short(search: GoalSearch, alone: list[Result]) -> Sharing:
+    """The results when no plan keeps within the stock. A bound above 0 proves that none can."""
+    ledger = search.ledger
+    tallies = ledger.tallies(search.best or ())
+    assert tallies is not None
+    extra = zip(ledger.lots, tallies[ledger.extra].tolist(), strict=True)
+    shortfall = Shortfall({lot: round(n) for lot, n in extra if n}, round(search.bound))
+    status = "infeasible" if search.bound else "unknown"
+    results = [
+        Result(status, "exact", bound=None if search.bound else own.bound, reason=str(shortfall))
+        for own in alone
+    ]
+    return Sharing(results, shortfall=shortfall)
+
+
+def _make_cheap(search: GoalSearch, solve: Solve, deadline: Deadline) -> None:
+    search.relax(deadline)
+    search.branch(deadline.share(_FIRST_BRANCH_SHARE))
+    _plan_in_turn(search, solve, deadline.share(_TURNS_SHARE))
+    search.branch(deadline)
+
+
+def _plan_in_turn(search: GoalSearch, solve: Solve, deadline: Deadline) -> None:
+    """Plan each job with the reels that the others hold: in the best plan, or in the relaxation."""
+    ledger = search.ledger
+    cuttings = list(search.best or _cuttings(ledger, [None] * len(ledger.accounts)))
+    held = ledger.tallies(search.best) if search.best else None
+    if held is None:
+        held = np.floor(search.prices.tallies) if search.prices else np.zeros(ledger.size)
+    for job, account in enumerate(ledger.accounts):
+        if search.settled or deadline.expired:
+            return
+        problem = account.instance.problem
+        if account.missing:
+            problem = partial_plan(problem, account.instance.plan(cuttings[job]).patterns).problem
+        held[account.reels] = 0
+        time = deadline.share(1 / (len(cuttings) - job))
+        if plan := solve(job, _with_rest(problem, ledger, held), time).plan:
+            before, cuttings[job] = cuttings[job], account.cutting(plan)
+            if not search.offer(tuple(cuttings)) and search.best:
+                cuttings[job] = before
+        held[account.reels] = np.bincount(
+            cuttings[job].stock, cuttings[job].runs, len(account.lots)
         )
-        for stock in problem.stocks
-    ]
-    free = dict.fromkeys(["setup_cost", "setup_step", "surplus_cost"], Decimal(0))
-    return replace(problem, stocks=tuple(stocks), rules=replace(problem.rules, **free))
 
 
-def _with_rest(book: OrderBook, index: int, others: Iterable[Result]) -> Problem:
-    """A job's problem, with the stock that the other jobs leave."""
-    used = stock_used(*map(_plan, others))
-    stocks = [
-        stock if stock.count is None else replace(stock, count=stock.count - used[stock.width])
-        for stock in book.machine.stocks
-    ]
-    return replace(book.jobs[index].problem, stocks=tuple(stocks))
-
-
-def _rebased(book: OrderBook, index: int, result: Result) -> Result:
-    """The result with its plan priced as the job's own problem prices it."""
-    return replace(result, plan=result.plan and Plan(book.jobs[index].problem, result.patterns))
-
-
-def _judged(result: Result | None, alone: Result) -> Result:
-    """Only the bound from all the stock holds for the book, so only that can prove a plan."""
-    if alone.plan is None:
-        return alone
-    if result is None:
-        reason = "no plan was found with the limited stock that the other jobs leave"
-        return replace(alone, status="unknown", plan=None, reason=reason)
-    proved = alone.status == "optimal" and _plan(result).cost == alone.plan.cost
-    return replace(result, status="optimal" if proved else "feasible", bound=alone.bound)
-
-
-def _shortage(book: OrderBook) -> str:
-    """A proof that no plan exists: all stock is limited, and too little of it."""
-    stocks, problems = book.machine.stocks, [job.problem for job in book.jobs]
-    if any(stock.count is None for stock in stocks):
-        return ""
-    needs = [sum(order.width * each.least(order) for order in each.orders) for each in problems]
-    widest = max(stock.width for stock in stocks)
-    reels, reels_held = (
-        sum(math.ceil(need / widest) for need in needs),
-        sum(s.count or 0 for s in stocks),
+def _with_rest(problem: Problem, ledger: Ledger, held: Floats) -> Problem:
+    drawn = (ledger.drawn @ held[: ledger.size]).round().astype(int).tolist()
+    return with_less_stock(
+        problem, Counter({lot.key: n for lot, n in zip(ledger.lots, drawn, strict=True)})
     )
-    if reels > reels_held:
-        return f"the jobs together need at least {reels} reels, and {reels_held} are in stock"
-    if sum(needs) > (width_held := sum(stock.width * (stock.count or 0) for stock in stocks)):
-        return f"the jobs together need a width of {sum(needs)}, and the stock has {width_held}"
-    return ""
 
 
-def _fits(book: OrderBook, results: Iterable[Result]) -> bool:
-    used = stock_used(*(result.plan for result in results if result.plan is not None))
-    return all(s.count is None or used[s.width] <= s.count for s in book.machine.stocks)
+def _cuttings(ledger: Ledger, plans: Iterable[Plan | None]) -> Cuttings:
+    return tuple(each.cutting(plan) for each, plan in zip(ledger.accounts, plans, strict=True))
 
 
-def _limited_width(book: OrderBook, result: Result) -> float:
-    used = stock_used(_plan(result))
-    return float(sum(s.width * used[s.width] for s in book.machine.stocks if s.count is not None))
+def _plans(search: GoalSearch) -> list[Plan]:
+    plans = []
+    for account, cutting in zip(search.ledger.accounts, search.best or (), strict=True):
+        instance = account.instance
+        patterns = instance.plan(finished(instance, cutting, split=True)).patterns
+        plans.append(partial_plan(instance.problem, patterns))
+    return plans
 
 
-def _saving(book: OrderBook, held: Result, wish: Result) -> float:
-    """What a job would save for each unit of limited width that it got."""
-    extra = _limited_width(book, wish) - _limited_width(book, held)
-    return float(_plan(held).cost - _plan(wish).cost) / extra if extra > 0 else math.inf
+def _judged(plan: Plan, alone: Result, proved: bool) -> Result:
+    """Where the book is proved, so is each job, for the stock that the others leave it."""
+    cost, bound = float(plan.cost), alone.bound or 0.0
+    if proved or math.isclose(cost, bound, rel_tol=1e-12):
+        return Result("optimal", _credit(alone), plan, cost)
+    return Result("feasible", _credit(alone), plan, bound)
 
 
-def _plan(result: Result) -> Plan:
-    assert result.plan is not None
-    return result.plan
+def _credit(alone: Result) -> str:
+    """The joint model chose the plan, perhaps from patterns that DE found."""
+    return "de+exact" if alone.plan and "de" in alone.method.split("+") else "exact"

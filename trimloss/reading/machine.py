@@ -1,26 +1,32 @@
-"""A machine: its stock, rules and unit, from settings by name and from a TOML file of them."""
+"""A machine: its stock, its rules and its unit, and the TOML file that holds them."""
 
+import json
+import math
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
-from ...core.errors import InputError, unknown
-from ...core.files import StrPath
+from ...core.errors import InputError
+from ...core.files import StrPath, write_text
 from ...core.formats import Versions
-from ...datasets import read_source
-from ...datasets.tables.cells import UNITS
+from ...datasets import Source, read_source
 from ...datasets.tables.table import Measure
-from ..problem import Rules, Stock
+from ..problem import Stock, named_lots
 from ..result import plain
-from .units import MILLIMETRES, PLAN_UNITS, convert, measure
+from ..rules import RULES, Rules
+from .settings import Settings, in_unit, naming, parse_settings, whole_number
 
 VERSIONS = Versions("machine file", newest=1)
 
-Settings = dict[str, Any]
-"""Checked settings by name. Their lengths keep their units until the plan's unit is known."""
+MachineSource = StrPath | Source | Mapping[str, Any]
+
+_MOST_NAMES = 3
+"""The most lots that the name of their pool lists."""
 
 
 @dataclass(frozen=True)
@@ -35,56 +41,68 @@ class Machine:
     """In grams a square metre."""
     roll_length: Decimal | None = None
     """In metres."""
+    diameter: Measure | None = None
+    core: Measure | None = None
+    density: Decimal | None = None
+    """In kilograms a cubic metre."""
+    parent_weight: Decimal | None = None
+    """The kilograms of one reel of the widest stock."""
+    reels_a_day: Decimal | None = None
+    start: date | None = None
+
+    @cached_property
+    def pools(self) -> dict[Stock, tuple[Stock, ...]]:
+        """The lots as jobs see them. Those that differ in name alone are one, to save setups."""
+        alike: defaultdict[Stock, list[Stock]] = defaultdict(list)
+        for lot in self.stocks:
+            alike[replace(lot, name="", count=None)].append(lot)
+        return {_pooled(lots): tuple(lots) for lots in alike.values()}
+
+    def day_of(self, reel: int) -> date | None:
+        """The day on which a reel, counted from 1, is finished, if the pace is known."""
+        if self.reels_a_day is None or self.start is None:
+            return None
+        days = math.ceil(reel / self.reels_a_day) - 1
+        return self.start + timedelta(min(days, (date.max - self.start).days))
 
     def to_dict(self) -> dict[str, Any]:
         """The settings that differ from the defaults, as JSON types."""
-        usual = Rules()
-        settings = {
-            name: getattr(self, name) for name in ("name", "unit", "grammage", "roll_length")
-        }
-        settings = {name: value for name, value in settings.items() if value}
-        settings["stock"] = [vars(stock) | {"name": None, "product": None} for stock in self.stocks]
-        for name in _RULES:
-            if (value := getattr(self.rules, name)) != getattr(usual, name):
-                settings[name] = f"{value:%}" if name in ("underrun", "overrun") else value
-        return _as_json(settings)
+        settings = {name: getattr(self, name) for name in _OWN if getattr(self, name)}
+        settings["stock"] = list(map(lot_settings, self.stocks))
+        for rule, value in self.rules.in_force.items():
+            settings[rule.name] = rule.shown(value) if rule.kind == "share" else value
+        return as_json(settings)
 
 
-class _StockSetting(NamedTuple):
-    width: Measure
-    cost: Decimal | None
-    reels: int | None
+_OWN = [each.name for each in fields(Machine) if each.name not in ("stocks", "rules")]
 
 
 def build_machine(settings: Settings, unit: str) -> Machine:
     if not settings.get("stock"):
-        raise InputError("no stock width is given: use --stock-width or --machine")
-
-    def in_unit(value: Any) -> Any:
-        if isinstance(value, Measure):
-            return convert(value, unit or value.unit)
-        return tuple(map(in_unit, value)) if isinstance(value, tuple) else value
-
+        raise InputError("no stock width is given: use --stock-width, --stock or --machine")
+    own: Settings = {name: settings[name] for name in _OWN if name in settings} | {"unit": unit}
+    if "reels_a_day" in own:
+        own.setdefault("start", date.today())
     return Machine(
-        tuple(Stock(in_unit(width), cost, count) for width, cost, count in settings["stock"]),
-        Rules(**{name: in_unit(settings[name]) for name in _RULES if name in settings}),
-        unit,
-        **{
-            name: settings[name] for name in ("name", "grammage", "roll_length") if name in settings
-        },
+        named_lots(lot.in_unit(unit) for lot in settings["stock"]),
+        Rules(**{name: in_unit(settings[name], unit) for name in RULES if name in settings}),
+        **own,
     )
 
 
-def units_named(settings: Settings) -> set[str]:
-    """The units that are written with the settings' widths."""
-    lengths = [stock.width for stock in settings.get("stock", ())]
-    lengths += [*settings.get("fillers", ()), *settings.values()]
-    return {length.unit for length in lengths if isinstance(length, Measure)} - {""}
+def read_machine(source: StrPath | Source) -> dict[str, Any]:
+    """Read a machine file.
 
+    Args:
+        source: A TOML file of settings.
 
-def read_machine(path: StrPath) -> Settings:
-    """The settings in a machine file."""
-    source = read_source(path)
+    Returns:
+        The settings as they are written, by name. `read_orders` and `save_machine` take them.
+
+    Raises:
+        InputError: The file is not TOML, a newer release wrote it, or a setting is wrong.
+    """
+    source = read_source(source)
     text = source.text()
     with naming(source.name):
         try:
@@ -92,146 +110,69 @@ def read_machine(path: StrPath) -> Settings:
         except (ValueError, RecursionError, ArithmeticError) as error:
             raise InputError(f"is not valid TOML: {error}") from None
         VERSIONS.check(whole_number("the version", document.pop("version", 1)))
-        return parse_settings(document)
+        parse_settings(document)
+        return document
 
 
-def parse_settings(given: Mapping[str, Any]) -> Settings:
-    """Check settings as they are typed. A width with no unit takes the `unit` among them."""
-    settings: Settings = {}
-    unit = _unit("the unit", given["unit"]) if given.get("unit") is not None else ""
-    for typed, value in given.items():
-        name = typed.replace("-", "_")
-        name = _ALIASES.get(name, name)
-        if name not in _PARSERS:
-            raise unknown("setting", typed, [*_PARSERS, *_ALIASES])
-        if value is None:
-            continue
-        if name in settings:
-            raise InputError(f"the {name} is given twice")
-        settings[name] = _stamped(_PARSERS[name](f"the {name.replace('_', ' ')}", value), unit)
-    for name in settings.keys() & _RULES:  # now, while the file can still be named
-        build_machine({"stock": [(1, None, None)], name: settings[name]}, "")
-    return settings
+def machine_settings(machine: MachineSource | None) -> Settings:
+    if isinstance(machine, Mapping | None):
+        return parse_settings(machine or {})
+    return parse_settings(read_machine(machine))
 
 
-@contextmanager
-def naming(place: str) -> Iterator[None]:
-    """Open the message of any `InputError` with the place."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+def save_machine(machine: Machine | Mapping[str, Any], path: StrPath) -> None:
+    """Write a machine file, atomically.
+
+    Args:
+        machine: A book's machine, or settings by name as `read_orders` takes them.
+        path: The TOML file to write.
+
+    Raises:
+        InputError: A setting is wrong, or the file cannot be written.
+    """
+    given = machine.to_dict() if isinstance(machine, Machine) else machine
+    parse_settings(given)
+    settings = as_json({name: value for name, value in given.items() if value is not None})
+    lines = [f"{name} = {_toml(value)}\n" for name, value in settings.items()]
+    write_text(path, "".join([f"version = {VERSIONS.newest}\n", *lines]))
 
 
-def whole_number(name: str, value: object) -> int:
-    if (number := _amount(name, value)) != int(number):
-        raise InputError(f"{name} must be a whole number, not {number}")
-    return int(number)
+def lot_settings(lot: Stock) -> dict[str, Any]:
+    """A lot as a machine file gives it."""
+    settings = vars(lot) | {"product": dict(lot.product)}
+    return {key: value for key, value in settings.items() if value not in (None, "", {})}
 
 
-def _amount(name: str, value: object, *units: str) -> Decimal:
-    number = measure(name, value)
-    if number.unit not in ("", *units):
-        raise InputError(f"{name} cannot be in {number.unit}")
-    return number.value
-
-
-def _length(name: str, value: object) -> Measure:
-    _amount(name, value, *MILLIMETRES)
-    return measure(name, value)
-
-
-def _share(name: str, value: object) -> Decimal:
-    number = _amount(name, value, "%")
-    if measure(name, value).unit:
-        return number / 100
-    if number >= 1:
-        raise InputError(f"{name} needs a percent sign, as in {number}%, or is a fraction below 1")
-    return number
-
-
-def _unit(name: str, value: object) -> str:
-    if (unit := UNITS.get(str(value).strip(" .").lower())) not in PLAN_UNITS:
-        raise unknown("unit", value, PLAN_UNITS)
-    return unit
-
-
-def _grammage(name: str, value: object) -> Decimal:
-    return _positive(name, _amount(name, value, "gsm", "g"))
-
-
-def _roll_length(name: str, value: object) -> Decimal:
-    return _positive(name, convert(_length(name, value), "m"))
-
-
-def _positive(name: str, value: Decimal) -> Decimal:
-    if value <= 0:
-        raise InputError(f"{name} must be above 0")
-    return value
-
-
-def _stock(name: str, value: Any) -> _StockSetting:
-    """A width, "WIDTH:COST:COUNT" with the last two optional, a table of those, or a `Stock`."""
-    parts = ("width", "cost", "count")
-    if isinstance(value, Stock):
-        value = {part: getattr(value, part) for part in parts}
-    elif isinstance(value, str) and 0 < value.count(":") < len(parts):
-        value = {part: text or None for part, text in zip(parts, value.split(":"), strict=False)}
-    elif not isinstance(value, Mapping):
-        value = {"width": value}
-    for stranger in sorted(value.keys() - set(parts)):
-        if stranger in _PARSERS:
-            raise InputError(f"{stranger} must stand above the first [[stock]]")
-        raise unknown("key of a stock", stranger, parts)
-    width, cost, count = map(value.get, parts)
-    stock = _StockSetting(
-        _length(f"{name} width", width),
-        None if cost is None else _amount(f"{name}'s cost", cost),
-        None if count is None else whole_number(f"{name}'s count", count),
-    )
-    Stock(stock.width.value, stock.cost, stock.reels)  # refuses what is out of range
-    return stock
-
-
-def _each(parse: Callable[[str, Any], Any]) -> Callable[[str, Any], tuple[Any, ...]]:
-    return lambda name, value: tuple(
-        parse(name, item) for item in (value if isinstance(value, list | tuple) else [value])
-    )
-
-
-def _stamped(value: Any, unit: str) -> Any:
+def as_json(value: Any) -> Any:
     match value:
         case Measure():
-            return Measure(value.value, value.unit or unit)
-        case _StockSetting():
-            return value._replace(width=_stamped(value.width, unit))
-        case tuple():
-            return tuple(_stamped(item, unit) for item in value)
-    return value
-
-
-def _as_json(value: Any) -> Any:
-    match value:
-        case dict():
-            return {name: _as_json(item) for name, item in value.items() if item is not None}
+            return f"{value.value:f} {value.unit}" if value.unit else plain(value.value)
+        case Stock():
+            return as_json(lot_settings(value))
+        case Mapping():
+            return {name: as_json(item) for name, item in value.items()}
         case list() | tuple():
-            return [_as_json(item) for item in value]
+            return list(map(as_json, value))
+        case date():
+            return value.isoformat()
     return plain(value) if isinstance(value, Decimal) else value
 
 
-_RULES = tuple(rule.name for rule in fields(Rules))
-_ALIASES = {"stock_width": "stock", "filler": "fillers"}
-_PARSERS: dict[str, Callable[[str, Any], Any]] = {
-    "name": lambda _, value: str(value),
-    "unit": _unit,
-    "stock": _each(_stock),
-    "grammage": _grammage,
-    "roll_length": _roll_length,
-    "fillers": _each(_length),
-    "max_runs": _each(whole_number),
-    "setup_cost": _each(_amount),
-    **dict.fromkeys(["kerf", "min_trim", "max_trim", "min_remnant"], _length),
-    **dict.fromkeys(["max_pieces", "max_patterns", "min_runs", "min_reels"], whole_number),
-    **dict.fromkeys(["reel_cost", "setup_step", "surplus_cost"], _amount),
-    **dict.fromkeys(["underrun", "overrun"], _share),
-}
+def _toml(value: Any) -> str:
+    """A JSON value as TOML, which writes numbers and strings alike. Each lot gets a line."""
+    if isinstance(value, dict):
+        pairs = [(name, item) for name, item in value.items() if item is not None]
+        keys = [name if name.isascii() and name.isalpha() else _toml(name) for name, _ in pairs]
+        items = (f"{key} = {_toml(item)}" for key, (_, item) in zip(keys, pairs, strict=True))
+        return f"{{ {', '.join(items)} }}"
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        return "".join(["[\n", *(f"    {_toml(item)},\n" for item in value), "]"])
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _pooled(lots: Sequence[Stock]) -> Stock:
+    counts, names = [lot.count for lot in lots], [lot.name for lot in lots]
+    if len(names) > _MOST_NAMES:
+        names = [f"{names[0]} and {len(names) - 1} more"]
+    count = None if None in counts else sum(filter(None, counts))
+    return replace(lots[0], count=count, name=", ".join(names))

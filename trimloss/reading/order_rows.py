@@ -1,184 +1,178 @@
 """From the rows of an order table to orders in rolls."""
 
-import math
+from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
 from typing import NamedTuple
 
 from ...core.errors import InputError
-from ...datasets import Table
-from ...datasets.tables.cells import UNITS, key, quoted
+from ...datasets.tables.cells import key, quoted
 from ...datasets.tables.table import Measure
-from ..problem import Order
-from .headings import Columns
-from .machine import Machine, naming
+from ..problem import Labels, Order
+from ..values import MAX_DECIMALS, checked_width
+from .columns import Columns
+from .headings import LENGTHS, heading_words, is_among
+from .machine import Machine
 from .products import Product
-from .units import GRAMS, MILLIMETRES, convert
+from .quantities import Amount, RollCounter
+from .rolls import Rolls
+from .tolerances import read_tolerances
+from .units import MILLIMETRES, PIECES, convert, known_unit
+from .urgency import read_due, read_priorities
 
-_PIECES = "pcs"
-_TONS = ("ton", "tons", "tonnage", "tonnen", "tonnes", "tonne")
-
-
-class Weight(NamedTuple):
-    """Of an order by weight, in tonnes."""
-
-    ordered: Fraction
-    roll: Fraction
+_YES = {"yes", "y", "true", "1", "x", "optional", "ja", "oui"}
+_NO = {"", "no", "n", "false", "0", "nein", "non"}
+_WIDEST_IN_METRES = 20
+"""Beside widths above this, a column of units that says "m" or "ft" speaks of the quantity."""
 
 
 class Line(NamedTuple):
     order: Order
-    weight: Weight | None = None
+    weight: Amount | None = None
+    length: Amount | None = None
 
 
-def read_widths(table: Table, columns: Columns) -> list[Measure]:
+class RowUnits(NamedTuple):
+    """The unit that each row gives its width and its quantity in a column of units, or ""."""
+
+    widths: list[str]
+    quantities: list[str]
+
+
+def read_row_units(columns: Columns) -> RowUnits:
+    table = columns.table
+    units = RowUnits([""] * len(table), [""] * len(table))
+    for column in columns.having("unit"):
+        texts = [text or "" for text in table.labels(column)]
+        known = {text: known_unit(text) for text in set(texts)}
+        long_is_width = _speaks_of_width(columns, column, set(known.values()) - {""})
+        for row, text in enumerate(texts):
+            if text and not known[text]:
+                raise table.error(f"{quoted(text)} is not a known unit", row, column)
+            unit = known[text]
+            of_width = unit in ("mm", "cm", "in") or (unit in MILLIMETRES and long_is_width)
+            own = units.widths if of_width else units.quantities
+            own[row] = unit or own[row]
+    return units
+
+
+def read_widths(columns: Columns, beside: list[str]) -> list[Measure]:
     """Each row's width, with the unit that the file gives it, if any."""
-    widths = []
-    for row, (width, beside) in enumerate(
-        zip(table.measures(columns.width), _row_units(table, columns), strict=True)
-    ):
+    table, column, widths = columns.table, columns.at("width"), []
+    usual = columns.unit(column or 0)
+    for row, width in enumerate(columns.measures("width")):
         if width is None:
-            raise table.error("the width is missing", row, columns.width)
-        unit = _known(width.unit) or (beside if beside in MILLIMETRES else "")
+            raise table.error("the width is missing", row, column)
+        unit = beside[row] or usual if width.unit == usual else width.unit
         if unit and unit not in MILLIMETRES:
-            raise table.error(f"a width cannot be in {unit}", row, columns.width)
+            raise table.error(f"a width cannot be in {unit}", row, column)
         widths.append(Measure(width.value, unit))
     return widths
 
 
 def read_rows(
-    table: Table, columns: Columns, widths: list[Measure], products: list[Product], machine: Machine
+    columns: Columns,
+    widths: list[Measure],
+    units: list[str],
+    products: list[Product],
+    machine: Machine,
 ) -> list[Line]:
-    """An order for each row. A weight is rounded up to whole rolls."""
-    names = [""] * len(table) if columns.name is None else table.texts(columns.name)
-    both = _tolerances(table, columns.tolerance)
-    unders, overs = _tolerances(table, columns.underrun), _tolerances(table, columns.overrun)
-    leasts, mosts = _optional(table, columns.least), _optional(table, columns.most)
+    """An order for each row. `units` are those that the rows give their quantities."""
+    table, name = columns.table, columns.at("name")
+    names = [""] * len(table) if name is None else table.texts(name)
+    leasts, mosts = columns.measures("least"), columns.measures("most")
+    tolerances, optional = read_tolerances(columns), _optional(columns)
+    dues, priorities, details = read_due(columns), read_priorities(columns), _details(columns)
+    sizes, widest = Rolls(columns, products, machine), max(lot.width for lot in machine.stocks)
     lines = []
-    for row, amount in enumerate(_amounts(table, columns)):
-        with naming(table.where(row)):
-            width = convert(widths[row], machine.unit)
-            counter = _RollCounter(amount, width, products[row], machine)
-            quantity = math.ceil(counter.rolls(amount))
-            least = counter.limit(leasts[row], unders[row] or both[row], machine.rules.underrun, -1)
-            most = counter.limit(mosts[row], overs[row] or both[row], machine.rules.overrun, +1)
-            if most is not None and counter.rolls(amount) <= most < quantity:
-                most = quantity  # no whole number of rolls lies within the tolerance
-            least = None if least is None else max(math.ceil(least), 0)
-            most = None if most is None else math.floor(most)
-        order = Order(width, quantity, names[row], least, most, table.where(row))
-        lines.append(Line(order, counter.weight()))
+    for row, (amount, column) in enumerate(_amounts(columns, units, mosts)):
+        with columns.blaming(row):
+            width = _width(columns, widths[row], machine.unit)
+            counter = RollCounter(sizes, row, width, amount, column)
+            own = counter.quantity(leasts[row], mosts[row], tolerances[row], machine.rules)
+            rolls, least, most = own[:3]
+            if optional[row]:
+                rolls, least, most = 0, None, most if mosts[row] else rolls
+            if rolls and width > widest:
+                raise InputError(f"a piece of {width} is wider than the stock ({widest})")
+            order = Order(width, rolls, names[row], least, most)
+        extras = {"due": dues[row], "priority": priorities[row], "details": details[row]}
+        lines.append(Line(replace(order, place=table.where(row), **extras), own.weight, own.length))
+        for each, unit in (own.weight, "t"), (own.length, "m"):
+            if each and not each.attainable and rolls:
+                table.notes.append(
+                    f"{table.where(row)}: no whole number of rolls is within the tolerance of "
+                    f"{float(each.ordered):g} {unit}; planned {rolls}, which is "
+                    f"{float(each.roll * rolls):g} {unit}"
+                )
     return lines
 
 
-class _RollCounter:
-    """Turns the amounts of one row into rolls."""
-
-    def __init__(
-        self, ordered: Measure, width: Decimal, product: Product, machine: Machine
-    ) -> None:
-        self.ordered, self.width, self.product, self.unit = ordered, width, product, machine.unit
-
-    def rolls(self, amount: Measure) -> Fraction:
-        if amount.value < 0:
-            raise InputError(f"a quantity must not be negative, and is {amount.value}")
-        if amount.unit in GRAMS:
-            return Fraction(amount.value) * GRAMS[amount.unit] / self._grams_a_roll()
-        if amount.unit != _PIECES:
-            raise InputError(f"a quantity must be in rolls, t, kg or lb, not in {amount.unit}")
-        if amount.value != int(amount.value):
-            raise InputError(
-                f"the quantity {amount.value} is not a whole number of rolls; "
-                "if it is a weight, head the column 'Tonnes'"
-            )
-        return Fraction(amount.value)
-
-    def limit(
-        self, given: Measure | None, tolerance: Measure | None, usual: Decimal | None, sign: int
-    ) -> Fraction | None:
-        """The least or the most rolls: as given, or by the row's tolerance, or by the machine's."""
-        ordered = self.rolls(self.ordered)
-        if given is not None:
-            return self.rolls(Measure(given.value, _known(given.unit) or self.ordered.unit))
-        if tolerance is None:  # a tolerance is of the weight, not of the rolls that it rounds to
-            weighed = self.ordered.unit in GRAMS and usual is not None
-            return ordered * (1 + sign * Fraction(usual or 0)) if weighed else None
-        if tolerance.unit == "%":
-            return ordered * (1 + sign * Fraction(tolerance.value) / 100)
-        return ordered + sign * self.rolls(tolerance)
-
-    def weight(self) -> Weight | None:
-        if self.ordered.unit not in GRAMS:
-            return None
-        roll = self._grams_a_roll() / GRAMS["t"]
-        return Weight(self.rolls(self.ordered) * roll, roll)
-
-    def _grams_a_roll(self) -> Fraction:
-        grammage, length = self.product.grammage, self.product.length
-        if grammage is None or length is None:
-            raise InputError(
-                "a weight needs the grammage and the roll length: "
-                "add those columns, or give --grammage and --roll-length"
-            )
-        if not self.unit:
-            raise InputError("a weight needs the unit of the widths: give --unit")
-        if self.width <= 0:
-            raise InputError("the width must be above 0")
-        metres = Fraction(self.width) * MILLIMETRES[self.unit] / 1000
-        return metres * Fraction(length) * Fraction(grammage)
+def _width(columns: Columns, given: Measure, unit: str) -> Decimal:
+    width = checked_width("the width", convert(given, unit))
+    if given.value != round(given.value, MAX_DECIMALS):
+        note = f"{columns.table.place}: widths were rounded to at most {MAX_DECIMALS} decimals"
+        if note not in columns.table.notes:
+            columns.table.notes.append(note)
+    return width
 
 
-def _amounts(table: Table, columns: Columns) -> list[Measure]:
-    """What each row orders: its quantity, or where that is blank or 0 its weight."""
-    counts = _optional(table, columns.quantity)
-    counted = [bool(count and count.value) for count in counts]
-    weights = _optional(table, None if all(counted) else columns.weight)
-    amounts = []
-    for row, beside in enumerate(_row_units(table, columns)):
-        amount, column = counts[row], columns.quantity
-        if weights[row] and not counted[row]:
-            amount, column = weights[row], columns.weight
-        if amount is None or column is None:
-            column = columns.weight if columns.quantity is None else columns.quantity
-            raise table.error("the quantity is missing", row, column)
-        unit = _known(amount.unit) or _known(key(table.names[column]))
-        if not unit and beside not in ("mm", "cm", "in"):  # which would speak of the width
-            unit = beside
-        if not unit and column == columns.weight:
-            raise table.error("the weight has no unit: add (t) or (kg) to the heading", row, column)
-        amounts.append(Measure(amount.value, unit or _PIECES))
-    return amounts
+def _amounts(
+    columns: Columns, beside: list[str], mosts: list[Measure | None]
+) -> list[tuple[Measure, int | None]]:
+    """What each row orders, with its column: the quantity, or else the weight or the length."""
+    table, roles = columns.table, ("quantity", "weight", "running length")
+    given = [column for column in map(columns.at, roles) if column is not None]
+    if not given:
+        return [(Measure(Decimal(1), PIECES), None)] * len(table)
+    amounts: dict[int, tuple[Measure, int | None]] = {}
+    for column in given:
+        rows = [row for row in range(len(table)) if row not in amounts or not amounts[row][0].value]
+        part = Columns(table.take(rows), units=columns.units)
+        usual, role = columns.unit(column), columns.roles[column]
+        for row, amount in zip(rows, part.measures_at(column) if rows else (), strict=True):
+            if amount is None:
+                continue
+            own = beside[row] if role == "quantity" or beside[row] != PIECES else ""
+            unit = own or usual if amount.unit == usual else amount.unit
+            if not unit and role != "quantity":
+                examples = "(t) or (kg)" if role == "weight" else "(m) or (ft)"
+                cause = f"the {role} has no unit: add {examples} to the heading, or give"
+                raise table.error(f"{cause} --column-unit", row, column)
+            amounts[row] = Measure(amount.value, unit or PIECES), column
+    for row in (row for row in range(len(table)) if row not in amounts):
+        if not mosts[row]:
+            raise table.error("the quantity is missing", row, given[0])
+        amounts[row] = (
+            Measure(Decimal(0), beside[row] or columns.unit(given[0]) or PIECES),
+            given[0],
+        )
+    return [amounts[row] for row in range(len(table))]
 
 
-def _row_units(table: Table, columns: Columns) -> list[str]:
-    if columns.unit is None:
-        return [""] * len(table)
-    texts = table.texts(columns.unit)
+def _speaks_of_width(columns: Columns, column: int, units: set[str]) -> bool:
+    """Whether metres and feet in a column of units are the width's, and not the quantity's."""
+    names, width = columns.table.names, columns.at("width") or 0
+    own = heading_words(names[column])
+    if own & {"qty", "quantity"} or not units <= set(MILLIMETRES) or columns.unit(width):
+        return False
+    if own & {"width", "length"} or units & {"mm", "cm", "in"} or is_among(names[width], LENGTHS):
+        return True
+    return all(size.value <= _WIDEST_IN_METRES for size in columns.measures("width") if size)
+
+
+def _optional(columns: Columns) -> list[bool]:
+    table, column = columns.table, columns.at("optional")
+    texts = [""] * len(table) if column is None else [t or "" for t in table.labels(column)]
     for row, text in enumerate(texts):
-        if text and not _known(text.lower().rstrip(".")):
-            raise table.error(f"{quoted(text)} is not a known unit", row, columns.unit)
-    return [_known(text.lower().rstrip(".")) for text in texts]
+        if key(text) not in _YES | _NO:
+            raise table.error(f"{quoted(text)} is neither yes nor no", row, column)
+    return [key(text) in _YES for text in texts]
 
 
-def _tolerances(table: Table, column: int | None) -> list[Measure | None]:
-    """Percentages, or amounts where a unit says so. A spreadsheet stores 5% as 0.05."""
-    given = _optional(table, column)
-    bare = [abs(each.value) for each in given if each and each.value and not _known(each.unit)]
-    scale = 100 if bare and max(bare) < 1 else 1
-    if bare and column is not None:
-        meant = (bare[0] * scale).normalize()
-        table.notes.append(f"{table.where(None, column)}: read {bare[0]} as {meant:f}%")
+def _details(columns: Columns) -> list[Labels]:
+    table = columns.table
+    texts = {table.names[column]: table.texts(column) for column in columns.having("text")}
     return [
-        each
-        and Measure(abs(each.value) * (1 if _known(each.unit) else scale), _known(each.unit) or "%")
-        for each in given
+        tuple((name, cells[row]) for name, cells in texts.items() if cells[row])
+        for row in range(len(table))
     ]
-
-
-def _optional(table: Table, column: int | None) -> list[Measure | None]:
-    return [None] * len(table) if column is None else table.measures(column, fractions=False)
-
-
-def _known(unit: str) -> str:
-    """A heading may have anything in brackets, such as "Width (net)"."""
-    return "t" if unit in _TONS else _PIECES if unit in ("reel", "reels") else UNITS.get(unit, "")

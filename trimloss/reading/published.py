@@ -8,7 +8,7 @@ from typing import Any
 from ...core.errors import InputError
 from ...datasets.tables.cells import quoted
 from ..problem import MAX_ORDERS, Order
-from .machine import Settings, naming, parse_settings, whole_number
+from .settings import Settings, naming, parse_settings, whole_number
 from .units import measure
 
 _NUMBER = r"([0-9]{1,12}(?:\.[0-9]{0,12})?)"

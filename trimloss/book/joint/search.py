@@ -1,0 +1,137 @@
+"""Finding the plan of a book that is best in one goal, and proving it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....core.clock import Deadline
+from ....core.milp.model import Outcome
+from ....core.milp.solver import solve_model
+from ...model.instance import Cutting, round_up
+from .integer import add_choices
+from .ledger import Cuttings, Goal, Ledger
+from .linear import Prices, Relaxation
+from .pool import Pool, every_layout
+
+MOST_LAYOUTS, MOST_LAYOUTS_WITH_SETUPS = 8_000, 1_500
+"""The largest integer programs that HiGHS is likely to get somewhere with in seconds."""
+_MOST_NODES = 500
+"""What ends a branch and bound that has no time limit, so that the run can be repeated."""
+_BOUND_SLACK = 1e-4
+"""What is taken off HiGHS's bound, in units of the goal, to allow for its tolerances."""
+_BOUND_SHARE, _ROUNDING_SHARE, _POOL_SHARE = 0.3, 0.4, 0.5
+"""The shares of the remaining time for the relaxation, its rounding, and the pool's program."""
+
+
+class GoalSearch:
+    """The best plan in one goal so far, and a bound on the goal, which starts at 0."""
+
+    def __init__(self, ledger: Ledger, goal: Goal, pools: list[Pool] | None = None) -> None:
+        self.ledger, self.goal = ledger, goal
+        self.pools = pools or [Pool(account) for account in ledger.accounts]
+        self.best: Cuttings | None = None
+        self.value = math.inf
+        self.bound = 0.0
+        self.prices: Prices | None = None
+
+    @property
+    def settled(self) -> bool:
+        """Whether the plan is proved the best, or it is proved that there is none."""
+        return self.bound >= self.value - self.goal.grain / 2
+
+    def then(self, goal: Goal) -> "GoalSearch":
+        """A search for another goal, among the plans that are as good in this one."""
+        assert self.best is not None
+        self.ledger.hold(self.goal, self.value)
+        following = GoalSearch(self.ledger, goal, self.pools)
+        following.offer(self.best)
+        return following
+
+    def offer(self, cuttings: Cuttings) -> bool:
+        """Remember a plan's layouts. Take the plan, and say so, if it is allowed and better."""
+        for pool, cutting in zip(self.pools, cuttings, strict=True):
+            pool.add(cutting)
+        tallies = self.ledger.tallies(cuttings)
+        value = math.inf if tallies is None else float(self.goal.weights @ tallies)
+        if better := value < self.value - self.goal.grain / 2:
+            self.best, self.value = cuttings, value
+        return better
+
+    def run(self, deadline: Deadline) -> None:
+        """Relax, round, and then solve integer programs."""
+        self.relax(deadline)
+        self.branch(deadline)
+
+    def relax(self, deadline: Deadline) -> None:
+        """Bound the goal by the relaxation, and round that to a plan."""
+        if self.settled:
+            return
+        relaxation = Relaxation(self.ledger, self.goal, self.pools)
+        self.prices = relaxation.solve(deadline.share(_BOUND_SHARE))
+        if self.prices:
+            self._prove(self.prices.bound)
+        if not self.settled and (plan := relaxation.rounded(deadline.share(_ROUNDING_SHARE))):
+            self.offer(plan)
+
+    def branch(self, deadline: Deadline) -> None:
+        """Choose among all layouts that a better plan can use, or else among those met so far."""
+        if self.settled or deadline.expired:
+            return
+        if (layouts := self._promising()) is None:
+            each = self._most_layouts // len(self.pools) + 1
+            best = self.best or [pool.layouts[:0] for pool in self.pools]
+            known = [own + pool.layouts[-each:] for own, pool in zip(best, self.pools, strict=True)]
+            self.choose(known, deadline.share(_POOL_SHARE))
+            layouts = None if self.settled else self._promising()
+        if layouts is not None:
+            self.choose(layouts, deadline, complete=True)
+
+    def choose(
+        self, layouts: Sequence[Cutting], deadline: Deadline, *, complete: bool = False
+    ) -> None:
+        """Seek a better plan among some layouts. A `complete` list gives a bound as well."""
+        ledger, goal, program = self.ledger, self.goal, self.ledger.program.copy()
+        choices = [
+            add_choices(program, account, own, bool(goal.weights[account.patterns]))
+            for account, own in zip(ledger.accounts, layouts, strict=True)
+        ]
+        ledger.bound(program, goal, high=self.value - goal.grain / 2)
+        ceiling, turn = self.value, deadline.share()
+
+        def post(outcome: Outcome) -> None:
+            if outcome.x is not None:
+                self.offer(tuple(each.cutting(outcome.x) for each in choices))
+            if complete:
+                # Rounding up to the grain restores the slack, unless that is finer than the unit.
+                exact = outcome.status == "optimal" and goal.unit > goal.grain
+                slack = 0 if exact else _BOUND_SLACK
+                self._prove(min((outcome.bound - slack) * goal.unit, ceiling))
+            if self.settled:
+                turn.cancel()
+
+        options = {"mip_max_nodes": _MOST_NODES} if math.isinf(deadline.seconds) else {}
+        model = program.model(goal.weights / goal.unit)
+        solve_model(model, turn, options=options, on_progress=post)
+
+    @property
+    def _most_layouts(self) -> int:
+        setups = any(account.instance.counts_setups for account in self.ledger.accounts)
+        return MOST_LAYOUTS_WITH_SETUPS if setups else MOST_LAYOUTS
+
+    def _prove(self, bound: float) -> None:
+        self.bound = max(self.bound, round_up(bound, self.goal.grain))
+
+    def _promising(self) -> list[Cutting] | None:
+        """The layouts whose loss leaves room for a better plan, unless they are too many."""
+        prices, found = self.prices, []
+        for job, account in enumerate(self.ledger.accounts):
+            pieces, least = 0 * account.widths, np.full(len(account.lots), -np.inf)
+            if prices is not None:
+                gap = self.value - self.goal.grain / 2 - prices.bound
+                pieces, least = prices.pieces[job], prices.reels[job] - gap
+            most = self._most_layouts - sum(map(len, found))
+            if (layouts := every_layout(account, most, (pieces, least))) is None:
+                return None
+            found.append(layouts)
+        return found

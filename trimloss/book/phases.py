@@ -1,0 +1,141 @@
+"""How the jobs of a book spend its time and its evaluations."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ...core.clock import Deadline
+from ...core.controls import checked_budget
+from ...core.errors import require_count
+from ..problem import Problem
+from ..result import Result
+from ..solver.entry import plan
+from .shared_stock import Sharing, deliver_most, share_out
+from .store import drawn, is_shared, overdrawn, with_less_stock
+from .ties import break_ties, has_ties
+
+_TIES_SECONDS, _TIES_SHARE = 1.0, 0.05
+"""The most time for choosing among plans of one cost, and the share that is kept back for it."""
+_ALONE_SHARE = 0.5
+"""The share of the time in which each job has all the stock, if that may not be the end of it."""
+_FULL_PLAN_SHARE = 0.4
+"""Where a partial plan will do, the share of what remains that goes to seeking a full one."""
+_SOLVES_A_JOB = 3
+"""How often a job may be solved when stock is shared or short. The turns share its evaluations."""
+
+
+class Phases:
+    """The jobs are planned alone, then together if the stock needs it, and then ties are broken."""
+
+    def __init__(
+        self,
+        problems: Sequence[Problem],
+        partial: bool,
+        max_evals: int | None,
+        progress: Callable[[int, Result], object] | None,
+        options: dict[str, Any],
+    ) -> None:
+        self._problems, self._partial = problems, partial
+        self._progress, self._options = progress, options
+        self._joint = partial or is_shared(problems)
+        self._each = divided(
+            max_evals, max(len(problems), 1) * (_SOLVES_A_JOB if self._joint else 1)
+        )
+        self._most = checked_budget(max_evals) or math.inf
+        self._evaluations, self._seconds = [0] * len(problems), [0.0] * len(problems)
+
+    def run(self, deadline: Deadline) -> Sharing:
+        problems, solving = self._problems, deadline.share(1 - _TIES_SHARE)
+        alone = self._alone(solving)
+        time = solving.share(_FULL_PLAN_SHARE if self._partial else 1)
+        sharing = share_out(problems, alone, self._solve, time)
+        if self._partial and not all(result.plan for result in sharing.results):
+            most = deliver_most(problems, alone, self._solve, solving)
+            sharing = replace(most, shortfall=sharing.shortfall) if most else sharing
+        results = list(sharing.results)
+        if self._options.get("method") != "de":
+            self._break_ties(results, deadline)
+        spent = zip(results, self._evaluations, self._seconds, strict=True)
+        results = [replace(each, evaluations=n, seconds=seconds) for each, n, seconds in spent]
+        return replace(sharing, results=results)
+
+    def _alone(self, deadline: Deadline) -> list[Result]:
+        """Each job with all the stock. Those that are left open get any time that nothing needs."""
+        problems = self._problems
+        results = [Result("unknown", "")] * len(problems)
+        first = deadline.share(_ALONE_SHARE if self._joint else 1)
+        for job, time in turns(problems, range(len(problems)), first):
+            results[job] = self._solve(job, problems[job], time)
+        if self._each is not None or overdrawn(each.plan for each in results if each.plan):
+            return results
+        waiting = [job for job, result in enumerate(results) if result.status == "unknown"]
+        if waiting:
+            deadline = deadline.share(_ALONE_SHARE if self._joint else 1)
+        elif all(each.plan for each in results) and 2 * deadline.remaining > deadline.elapsed:
+            waiting = [job for job, result in enumerate(results) if result.status == "feasible"]
+        for job, time in turns(problems, waiting, deadline):
+            if not time.expired:
+                results[job] = _better(results, job, self._solve(job, problems[job], time))
+        return results
+
+    def _solve(self, job: int, problem: Problem, time: Deadline) -> Result:
+        budget = self._each and int(min(self._each, self._most - sum(self._evaluations)))
+        if budget == 0:
+            return Result("unknown", "exact")
+        # The costs of any other form of the job's problem would mislead.
+        own = self._progress if problem is self._problems[job] else None
+        report = own and partial(own, job)
+        result = plan(problem, time_limit=time, max_evals=budget, progress=report, **self._options)
+        self._evaluations[job] += result.evaluations
+        self._seconds[job] += result.seconds
+        return result
+
+    def _break_ties(self, results: list[Result], deadline: Deadline) -> None:
+        if math.isfinite(deadline.seconds):
+            deadline = Deadline(min(deadline.remaining, _TIES_SECONDS), within=deadline)
+        tied = [job for job, result in enumerate(results) if result.plan and has_ties(result.plan)]
+        for done, job in enumerate(tied):
+            result = results[job]
+            if deadline.expired or result.plan is None:
+                return
+            others = drawn(each.plan for each in results if each.plan and each is not result)
+            given = replace(result.plan, problem=with_less_stock(result.plan.problem, others))
+            if (best := break_ties(given, deadline.share(1 / (len(tied) - done)))) is not given:
+                method = "de+exact" if result.method == "de" else result.method
+                best = replace(best, problem=result.plan.problem)
+                results[job] = replace(result, plan=best, method=method)
+
+
+def divided(max_evals: int | None, parts: int) -> int | None:
+    if (max_evals := checked_budget(max_evals)) is None:
+        return None
+    require_count("the most evaluations", max_evals, least=parts)
+    return max_evals // parts
+
+
+def turns(
+    problems: Sequence[Problem], jobs: Iterable[int], deadline: Deadline
+) -> Iterator[tuple[int, Deadline]]:
+    """Small jobs go first, so that the time they do not need passes to the large ones."""
+    sizes = {job: len({order.width for order in problems[job].orders}) for job in jobs}
+    left = sum(sizes.values())
+    for job in sorted(sizes, key=sizes.__getitem__):
+        yield job, deadline.share(sizes[job] / left)
+        left -= sizes[job]
+
+
+def _better(results: list[Result], job: int, second: Result) -> Result:
+    """The better of a job's two results. A plan that the stock allows is not given up."""
+    first = results[job]
+    if first.plan is None:
+        return second
+    others = [each.plan for each in results if each.plan and each is not first]
+    if (
+        second.plan
+        and second.plan.cost <= first.plan.cost
+        and not overdrawn([*others, second.plan])
+    ):
+        return replace(second, bound=max(first.bound or 0, second.bound or 0))
+    return first
