@@ -30,7 +30,7 @@ from desuite.core.parallel import completed
 from desuite.imaging import read_image, segment, threshold_multiotsu
 from desuite.imaging.exact import optimal_cuts
 from desuite.imaging.model.criteria import CRITERIA
-from desuite.imaging.reading.image import SAMPLES
+from desuite.imaging.reading.folders import SAMPLES
 from desuite.imaging.scores import kapur_entropy
 from desuite.imaging.search.thresholds import Effort, search_cuts
 

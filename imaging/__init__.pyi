@@ -1,8 +1,15 @@
+from .model.pixel_size import PixelSize as PixelSize
+from .model.stack import LEFT_OUT as LEFT_OUT
+from .output.images import write_labels as write_labels
 from .reading.image import GreyImage as GreyImage
+from .reading.image import OpenImage as OpenImage
+from .reading.image import open_image as open_image
 from .reading.image import read_image as read_image
-from .result import LEFT_OUT as LEFT_OUT
+from .recipe import Recipe as Recipe
 from .result import Segmentation as Segmentation
 from .solver.entry import segment as segment
 from .solver.entry import threshold_entropy as threshold_entropy
 from .solver.entry import threshold_gaussian as threshold_gaussian
 from .solver.entry import threshold_multiotsu as threshold_multiotsu
+from .tuning.entry import Tuning as Tuning
+from .tuning.entry import tune as tune

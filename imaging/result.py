@@ -1,37 +1,48 @@
 """An answer, and how good it is."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Floats
-from .model.counting import BLOCK, as_pixels
+from .measuring.classes import classify
 from .model.histogram import Histogram, Levels
 from .model.mixture import Curve
-from .settings import CriterionName
+from .model.pixel_size import PIXELS, PixelSize
+from .model.stack import LEFT_OUT, HasStack, Labels, Stack, as_stack
+from .preparing.steps import prepare
+from .recipe import CriterionName, Recipe
 
-LEFT_OUT = 255
-"""The label of a pixel that is masked, transparent, NaN or infinite."""
-
-Labels = NDArray[np.uint8]
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class GreyClass(NamedTuple):
+    """One class. If no pixel has its levels, `low`, `high` and `mean` are NaN."""
+
     low: float
-    """The least level that occurs in the class."""
+    """The least of the thresholded levels that fell into the class."""
     high: float
     share: float
     mean: float
+    """The mean level of its pixels in the image as it was given, before any preparation."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segmentation:
-    """Thresholds in the image's own units. Each is the first level of the class above it."""
+    """The thresholds of an image, and the classes and objects that they make.
+
+    A threshold is the first level of the class above it. It is in the image's own units, unless
+    `prepared` says that the levels were changed first. `segment` makes a `Segmentation`.
+    """
 
     status: Literal["optimal", "feasible"]
-    method: Literal["exact", "de"]
+    """It is "optimal" only if no thresholds score better on the levels that were thresholded."""
+    method: Literal["exact", "de", "given", "none"]
+    """What found the thresholds: "given" if they were given or moved, "none" if there are none."""
     criterion: CriterionName
     thresholds: Levels
     score: float
@@ -45,11 +56,24 @@ class Segmentation:
     """The fitted Gaussians, if any."""
     evaluations: int
     binned: bool
+    """Whether levels were merged into bins."""
     left_out: int
     """The number of pixels that have no class."""
     notes: tuple[str, ...]
     histogram: Histogram = field(repr=False)
-    """For the plots. Its form may change."""
+    """The histogram that was thresholded, for the plots. Its form may change."""
+    pixels: tuple[float, ...] = ()
+    """The number of pixels in each class, after any clean-up."""
+    sizes: tuple[float, ...] = ()
+    """The area or volume of each class, in `size_unit`."""
+    size_unit: str = PIXELS
+    prepared: tuple[str, ...] = ()
+    """What was done to the levels before they were thresholded, in words."""
+    recipe: Recipe = field(default_factory=Recipe, repr=False)
+    """The steps that were followed, with the smoothing and the object classes that were chosen."""
+    pixel_size: PixelSize = field(default_factory=PixelSize, repr=False)
+    objects: dict[str, NDArray[Any]] | None = field(default=None, repr=False)
+    """The columns of the table of objects, if they were looked for."""
 
     @property
     def gap(self) -> float | None:
@@ -58,42 +82,80 @@ class Segmentation:
             return None
         return max(self.bound - self.score, 0.0) / (self.bound or 1.0)
 
-    def labels(self, image: ArrayLike, mask: ArrayLike | None = None) -> Labels:
-        """Each pixel's class from 0, as `numpy.digitize` gives it, or else `LEFT_OUT`."""
-        pixels, mask = as_pixels(image, mask)
-        levels, labels = pixels.reshape(-1), np.zeros(pixels.size, dtype=np.uint8)
-        for start in range(0, len(levels), BLOCK):
-            block, found = levels[start : start + BLOCK], labels[start : start + BLOCK]
-            for threshold in self.thresholds:
-                found += block >= threshold
-            if block.dtype.kind == "f":
-                found[~np.isfinite(block)] = LEFT_OUT
-        labels = labels.reshape(pixels.shape)
-        if mask is not None:
-            labels[~mask] = LEFT_OUT
-        return labels
+    @property
+    def object_counts(self) -> tuple[int | None, ...]:
+        """The number of objects in each class, or `None` where they were not looked for."""
+        wanted, found = self.recipe.object_classes or (), self.objects
+        return tuple(
+            int((found["class"] == number).sum()) if found and number in wanted else None
+            for number in range(len(self.classes))
+        )
 
-    def class_means(self, image: ArrayLike, mask: ArrayLike | None = None) -> Floats:
-        """The image with each pixel at the mean of its class, or else NaN."""
+    def labels(self, image: ArrayLike | HasStack, mask: ArrayLike | None = None) -> Labels:
+        """Return each pixel's class from 0, or else `LEFT_OUT`.
+
+        The image and its mask are given as to `segment`, and get the same preparation and
+        clean-up. Without any, the classes are those that `numpy.digitize` gives.
+        """
+        labels = self._label_stack(as_stack(image, mask)).load().levels
+        return labels if isinstance(image, HasStack) else labels.reshape(np.shape(image))
+
+    def _label_stack(self, image: Stack) -> Stack:
+        prepared = prepare(replace(image, pixel=self.pixel_size), self.recipe)
+        labels = classify(prepared.stack, self.thresholds)
+        if not self.recipe.cleans:
+            return labels
+        from .measuring.cleaning import clean
+
+        return clean(labels.spooled(), self.recipe, len(self.classes))
+
+    def class_means(self, image: ArrayLike | HasStack, mask: ArrayLike | None = None) -> Floats:
+        """Return the image with each pixel at the mean of its class, or else NaN."""
         means = np.full(LEFT_OUT + 1, np.nan)
         means[: len(self.classes)] = [each.mean for each in self.classes]
         return means[self.labels(image, mask)]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the result as the command's JSON has it. The table of objects is not in it."""
         return {
             "status": self.status,
             "method": self.method,
             "criterion": self.criterion,
             "thresholds": self.thresholds.tolist(),
+            "prepared": list(self.prepared),
+            "recipe": self.recipe.to_dict(),
             "score": self.score,
             "bound": self.bound,
             "gap": self.gap,
             "uniformity": self.uniformity,
             "psnr": self.psnr,
-            "classes": [each._asdict() for each in self.classes],
+            "classes": self._class_rows(),
+            "size_unit": self.size_unit,
+            "objects": None if self.objects is None else len(self.objects["class"]),
             "curves": [each._asdict() for each in self.curves],
             "evaluations": self.evaluations,
             "binned": self.binned,
             "left_out": self.left_out,
             "notes": list(self.notes),
         }
+
+    def to_frame(self) -> "DataFrame":
+        """Return a pandas table with a row for each class."""
+        from pandas import DataFrame
+
+        rows = enumerate(self._class_rows())
+        return DataFrame([{"class": k} | row | {"size_unit": self.size_unit} for k, row in rows])
+
+    def to_frames(self) -> "dict[str, DataFrame]":
+        """Return the pandas tables "Classes" and, if they were looked for, "Objects"."""
+        from pandas import DataFrame
+
+        frames = {"Classes": self.to_frame()}
+        return frames if self.objects is None else frames | {"Objects": DataFrame(self.objects)}
+
+    def _class_rows(self) -> list[dict[str, Any]]:
+        rows = zip_longest(self.classes, self.pixels, self.sizes, self.object_counts)
+        return [
+            each._asdict() | {"pixels": pixels, "size": size, "objects": count}
+            for each, pixels, size, count in rows
+        ]

@@ -32,7 +32,8 @@ def squared_error(classes: Histogram) -> float:
 
 def uniformity(classes: Histogram) -> float:
     """As in Ali's section 6.3, but with the grey range squared so that it has no unit."""
-    return 1 - 2 * (len(classes) - 1) * squared_error(classes) / classes.span / classes.span
+    span = classes.span or 1
+    return 1 - 2 * (len(classes) - 1) * squared_error(classes) / span / span
 
 
 def psnr(classes: Histogram) -> float:

@@ -5,11 +5,12 @@ from concurrent.futures import BrokenExecutor
 from ...core.clock import Deadline
 from ...core.errors import InputError
 from ...core.parallel import completed, worker_count
-from ...imaging.reading.image import read_image
+from ...imaging.reading.masks import open_mask
 from ..common.options import pool
 from ..common.terminal import progress, say, show_json
-from .job import Job, Outcome, Recipe, run_job
-from .paths import Source, Targets
+from .job import Job, Outcome, Task, run_job
+from .paths import Targets
+from .sources import Source
 
 FIGURES = 20
 """A report shows the plots of so many images."""
@@ -18,7 +19,7 @@ FIGURES = 20
 def run_batch(
     sources: list[Source],
     targets: list[Targets],
-    recipe: Recipe,
+    task: Task,
     *,
     time_limit: float | None,
     workers: int,
@@ -31,13 +32,13 @@ def run_batch(
     is_alone = count == 1 and scheduler is None
     if scheduler and sources[0].name == "-":
         raise InputError("a cluster cannot read standard input; name a file")
-    if recipe.mask and count > 1:
-        read_image(recipe.mask)  # so that a bad mask is one error, not one for each image
+    if task.mask and count > 1:
+        open_mask(task.mask)  # A bad mask is then one error, and not one for each image.
     lanes = 1 if scheduler or (is_alone and workers == -1) else min(worker_count(workers), count)
     seconds *= lanes / count
     threads = workers if is_alone else 1
     jobs = [
-        Job(source, target, recipe, seconds, for_report and number < FIGURES, is_alone, threads)
+        Job(source, target, task, seconds, for_report and number < FIGURES, is_alone, threads)
         for number, (source, target) in enumerate(zip(sources, targets, strict=True))
     ]
 
@@ -57,7 +58,7 @@ def run_batch(
 
 
 def _tell(outcome: Outcome, as_json: bool) -> None:
-    for error in outcome.errors:
-        say(f"imaging: {error}")
+    for message in outcome.errors:
+        say(f"imaging: {message}")
     for record in outcome.records if as_json else ():
         show_json(record)

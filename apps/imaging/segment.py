@@ -1,4 +1,4 @@
-"""`imaging segment`: its options."""
+"""`imaging segment`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,119 +8,191 @@ from typer import Argument, Exit, Option
 from ...core.errors import InputError
 from ..common import options
 from ..common.groups import Reading, Search, grouped
+from ..common.options import OUTPUT, SEARCH
 from ..common.program import BAD_INPUT
+from .groups import Objects, Opening, Preparing, number_or_auto, numbers
 
 Sources = Annotated[
     list[str],
     Argument(
         metavar="IMAGE...",
-        help="PNG, JPEG, BMP or TIFF files, folders of them, histogram tables, or sample:camera.",
+        help="PNG, JPEG, BMP, TIFF, DICOM or NIfTI files, folders of them, histogram tables, or "
+        "sample:camera.",
     ),
 ]
-Classes = Annotated[str, Option("--classes", metavar="N", help="2 to 64 classes, or auto.")]
+Classes = Annotated[
+    str | None, Option("--classes", metavar="N", help="2 to 64 classes, or auto. The default is 3.")
+]
 Criterion = Annotated[
-    Literal["entropy", "otsu", "gaussian"],
-    Option("--criterion", help="Kapur's entropy, Otsu's variance, or a Gaussian mixture."),
+    Literal["entropy", "otsu", "gaussian"] | None,
+    Option(
+        "--criterion", help="Kapur's entropy, Otsu's variance (the default), or a Gaussian mixture."
+    ),
+]
+Thresholds = Annotated[
+    str | None, Option("--thresholds", metavar="A,B", help="Apply these known thresholds.")
+]
+RecipeFile = Annotated[
+    Path | None,
+    Option(
+        "--recipe", metavar="FILE", help="Follow a recipe from 'imaging tune'. Options override it."
+    ),
 ]
 Labels = Annotated[
     str | None,
-    Option("-o", "--output", metavar="OUT", help="The label image; a folder for many images."),
+    Option("-o", "--output", metavar="OUT", help="Write the labels; to a folder for many images."),
 ]
-Means = Annotated[str | None, Option("--means", metavar="OUT", help="The class-mean image.")]
-Overlay = Annotated[str | None, Option("--overlay", metavar="OUT", help="The colour overlay.")]
-Masks = Annotated[Path | None, Option("--masks", metavar="FOLDER", help="A mask for each class.")]
-Plot = Annotated[
-    str | None, Option("--plot", metavar="OUT", help="Draw a plot (.png, .svg or .pdf).")
+Volume = Annotated[
+    bool, Option("--volume", help="Take a folder, or the files named, as the slices of one stack.")
 ]
-Summary = Annotated[
-    Path | None, Option("--summary", metavar="FILE", help="A row for each image (.csv or .xlsx).")
-]
-Mask = Annotated[
-    Path | None, Option("--mask", metavar="IMAGE", help="Use only pixels where this is not black.")
-]
-Channel = Annotated[
-    str | None,
-    Option("--channel", metavar="NAME", help="red, green, blue, a position from 1, or all."),
-]
-IgnoreAlpha = Annotated[bool, Option("--ignore-alpha", help="Use transparent pixels too.")]
 PerPage = Annotated[
     bool, Option("--per-page", help="Give each page of a stack its own thresholds.")
 ]
-Bins = Annotated[int | None, Option("--bins", metavar="N", help="Merge the levels into N bins.")]
-Validate = Annotated[bool, Option("--validate", help="Give DE's gap to the exact optimum.")]
+Mask = Annotated[
+    Path | None,
+    Option(
+        "--mask",
+        metavar="IMAGE",
+        help="Use only the pixels where this image is not 0.",
+        rich_help_panel=Opening.heading,
+    ),
+]
+InvertMask = Annotated[
+    bool,
+    Option("--invert-mask", help="Use the other pixels instead.", rich_help_panel=Opening.heading),
+]
+Means = Annotated[
+    str | None,
+    Option(
+        "--means",
+        metavar="OUT",
+        help="Write each pixel at its class's mean.",
+        rich_help_panel=OUTPUT,
+    ),
+]
+Overlay = Annotated[
+    str | None,
+    Option(
+        "--overlay",
+        metavar="OUT",
+        help="Write the classes in colour over the image.",
+        rich_help_panel=OUTPUT,
+    ),
+]
+Masks = Annotated[
+    Path | None,
+    Option(
+        "--masks", metavar="FOLDER", help="Write a mask for each class.", rich_help_panel=OUTPUT
+    ),
+]
+Plot = Annotated[
+    str | None,
+    Option(
+        "--plot", metavar="OUT", help="Draw a plot (.png, .svg or .pdf).", rich_help_panel=OUTPUT
+    ),
+]
+Summary = Annotated[
+    Path | None,
+    Option(
+        "--summary",
+        metavar="FILE",
+        help="Write a row for each image (.csv or .xlsx).",
+        rich_help_panel=OUTPUT,
+    ),
+]
+Bins = Annotated[
+    int | None,
+    Option("--bins", metavar="N", help="Merge the levels into N bins.", rich_help_panel=SEARCH),
+]
+Validate = Annotated[
+    bool, Option("--validate", help="Give DE's gap to the exact optimum.", rich_help_panel=SEARCH)
+]
 
 
 @grouped
 def segment(
     sources: Sources,
-    classes: Classes = "3",
-    criterion: Criterion = "otsu",
+    *,
+    classes: Classes = None,
+    criterion: Criterion = None,
+    thresholds: Thresholds = None,
+    recipe_file: RecipeFile = None,
     labels: Labels = None,
-    means: Means = None,
+    volume: Volume = False,
+    per_page: PerPage = False,
+    preparing: Preparing,
+    objects: Objects,
+    opening: Opening,
+    mask: Mask = None,
+    invert_mask: InvertMask = False,
     overlay: Overlay = None,
+    means: Means = None,
     masks: Masks = None,
     plot: Plot = None,
     summary: Summary = None,
     report: options.Report = None,
     as_json: options.Json = False,
-    mask: Mask = None,
-    channel: Channel = None,
-    ignore_alpha: IgnoreAlpha = False,
-    per_page: PerPage = False,
+    search: Search,
     bins: Bins = None,
     validate: Validate = False,
-    *,
-    search: Search,
     scheduler: options.Scheduler = None,
     reading: Reading,
 ) -> None:
-    """Find the thresholds that divide each image's grey levels into classes."""
+    """Divide each image into classes by its grey levels, and measure them."""
+    from ...imaging.recipe import Recipe
     from ...imaging.settings import Settings
     from .batch import run_batch
     from .display import publish
-    from .job import Recipe
-    from .paths import Destinations, find_sources
+    from .job import Task
+    from .paths import Destinations
+    from .sources import files_of, find_sources
 
-    recipe = Recipe(
+    if invert_mask and mask is None:
+        raise InputError("--invert-mask needs --mask")
+    recipe = (Recipe.load(recipe_file) if recipe_file else Recipe()).overridden(
+        classes=number_or_auto("--classes", classes, int),
+        criterion=criterion,
+        thresholds=numbers("--thresholds", thresholds),
+        channel=opening.channel,
+        **preparing.steps(),
+        **objects.steps(),
+    )
+    read_options = opening.options(recipe.channel, volume)
+    inputs, is_batch = find_sources(sources, volume, opening.series)
+    task = Task(
         settings=Settings(
-            classes=_read_classes(classes),
-            criterion=criterion,
+            recipe=recipe,
             method=search.method,
             algorithm=search.algorithm,
             seed=search.seed,
             max_evals=search.max_evals,
             bins=bins,
             validate=validate,
+            objects=objects.table is not None,
+            allow_fewer=is_batch or per_page,
         ),
-        mask=mask and mask.absolute(),
-        channel=channel,
-        ignore_alpha=ignore_alpha,
-        per_page=per_page,
+        reading=read_options,
         table=reading.format(),
+        mask=mask,
+        folder=Path.cwd(),
+        invert_mask=invert_mask,
+        per_page=per_page,
     )
-    inputs, is_batch = find_sources(sources)
-    makes_stacks = str(channel).lower() == "all"
-    destinations = Destinations(labels, means, overlay, plot, masks, summary, report, makes_stacks)
-    targets = destinations.plan(inputs, mask, is_batch, recipe.settings.most_classes)
+    makes_stacks = volume or str(recipe.channel).lower() == "all"
+    tables = [summary, objects.table]
+    destinations = Destinations(labels, means, overlay, plot, masks, tables, report, makes_stacks)
+    others = [*(files_of(mask) if mask else ()), *filter(None, [recipe_file])]
+    targets = destinations.plan(inputs, others, is_batch, task.settings.most_classes)
     outcomes = run_batch(
         inputs,
         targets,
-        recipe,
+        task,
         time_limit=search.time_limit,
         workers=search.workers,
         scheduler=scheduler,
         as_json=as_json,
         for_report=report is not None,
     )
-    publish(outcomes, is_batch, as_json, summary, report)
+    publish(outcomes, is_batch, as_json, summary, objects.table, report)
     if any(outcome.errors for outcome in outcomes):
         raise Exit(BAD_INPUT)
-
-
-def _read_classes(text: str) -> int | Literal["auto"]:
-    if text.lower() == "auto":
-        return "auto"
-    try:
-        return int(text)
-    except ValueError:
-        raise InputError(f"--classes must be a whole number or auto, not {text!r}") from None

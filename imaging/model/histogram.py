@@ -99,6 +99,13 @@ class Histogram:
         low, high = self.means[[first, last] if first < last else [0, -1]].tolist()
         return low, high
 
+    def within(self, low: float, high: float) -> "Histogram":
+        """Return a histogram of single levels without those below `low` or above `high`."""
+        kept = (low <= self.lows) & (self.highs <= high)
+        if not kept.any():
+            raise InputError("no level of the histogram lies within the range")
+        return Histogram.of_levels(self.lows[kept], self.counts[kept], self.domain)
+
     def merged(self, cuts: Ints) -> "Histogram":
         """One bin for each run of bins; `cuts` are where the second and later runs start."""
         edges = np.concatenate([[0], cuts, [len(self)]]).astype(np.int64)

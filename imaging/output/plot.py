@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.arrays import Mask
 from ...core.plots import literal, new_figure
-from ..model.counting import Pixels
 from ..model.mixture import CELLS, Profile
+from ..model.stack import Labels, Pixels
 from ..result import Segmentation
-from .painting import class_colours, paint_overlay
+from .painting import class_colours, paint_overlay, shown_range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,25 +20,33 @@ PREVIEW = 800
 
 
 def plot_segmentation(
-    result: Segmentation, title: str, page: tuple[Pixels, Mask | None] | None
+    result: Segmentation, title: str, page: tuple[Pixels, Labels] | None
 ) -> "Figure":
-    """With no `page` to show, the histogram alone."""
+    """Draw a page's levels and labels beside the histogram, or without a `page` that alone."""
     if page is None:
         figure, axes = new_figure()
     else:
         figure, (left, middle, axes) = new_figure(1, 3, (12, 3.8), width_ratios=(1, 1, 1.4))
-        grey, mask = page
+        grey, labels = page
         sparse = (slice(None, None, math.ceil(max(grey.shape) / PREVIEW)),) * 2
-        grey, mask = grey[sparse], None if mask is None else mask[sparse]
-        low, high = result.histogram.bulk
+        grey, labels = grey[sparse], labels[sparse]
+        low, high = shown_range(result)
         left.imshow(grey.astype(float).clip(low, high), cmap="gray", vmin=low, vmax=high)
-        middle.imshow(paint_overlay(grey, result.labels(grey, mask), result))
+        middle.imshow(paint_overlay(grey, labels, result))
         left.set_title(literal(title))
-        middle.set_title(f"{len(result.classes)} classes")
+        middle.set_title(_caption(result))
         left.set_axis_off()
         middle.set_axis_off()
     _draw_histogram(axes, result)
     return figure
+
+
+def _caption(result: Segmentation) -> str:
+    count = len(result.classes)
+    caption = "1 class" if count == 1 else f"{count} classes"
+    return caption + (
+        "" if result.objects is None else f", objects: {len(result.objects['class']):,}"
+    )
 
 
 def _draw_histogram(axes: "Axes", result: Segmentation) -> None:
@@ -54,7 +61,7 @@ def _draw_histogram(axes: "Axes", result: Segmentation) -> None:
         axes.plot(levels, sum(fitted), color="black", linewidth=1, label="sum of the curves")
         axes.legend(frameon=False, fontsize=8)
     else:
-        width = histogram.span / (CELLS - 1)
+        width = histogram.span / (CELLS - 1) or 1
         width = math.ceil(width) if histogram.whole else width
         cells = np.rint((histogram.means - histogram.lows[0]) / width).astype(np.int64)
         shares = np.bincount(cells, histogram.counts) / histogram.counts.sum()
@@ -65,11 +72,11 @@ def _draw_histogram(axes: "Axes", result: Segmentation) -> None:
     axes.bar(levels, shares, width, color=colours[np.digitize(levels, thresholds)], alpha=alpha)
     for threshold in thresholds:
         axes.axvline(threshold, color="#555555", linestyle="--", linewidth=0.8)
-    if len(thresholds) < 12:
+    if 0 < len(thresholds) < 12:
         above = axes.secondary_xaxis("top")
         above.set_xticks(
             thresholds, [f"{each:.5g}" for each in thresholds], fontsize=8, rotation=45
         )
         above.spines["top"].set_visible(False)
     axes.set_title(f"{result.criterion}, {result.status}")
-    axes.set(xlabel="grey level", ylabel="share of pixels")
+    axes.set(xlabel="prepared level" if result.prepared else "grey level", ylabel="share of pixels")

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.files import StrPath
-from ...datasets import Table, TableFormat, read_table
+from ...datasets import ReadingRecord, Table, TableFormat, TableSource, read_table
 from ..model.histogram import Histogram
 
 LEVEL = (
@@ -21,10 +20,15 @@ LEVEL = (
 COUNT = ("count", "counts", "pixels", "frequency", "freq", "share")
 
 
-def read_histogram(source: StrPath, format: TableFormat) -> tuple[Histogram, list[str]]:
-    """Levels and counts, or counts alone for the levels from 0; and what the reader assumed."""
+def read_histogram(
+    source: TableSource, format: TableFormat | None = None
+) -> tuple[Histogram, ReadingRecord, list[str]]:
+    """Read levels and counts, or counts alone for the levels from 0, and say how they were read."""
     table = read_table(source, format, expect=LEVEL + COUNT)
     level, count = _columns(table)
+    table.use(count, "count")
+    if level is not None:
+        table.use(level, "level")
     counts = table.floats(count, missing=False)
     for row in np.flatnonzero(counts < 0).tolist():
         raise table.error("a count cannot be negative", row, count)
@@ -35,13 +39,13 @@ def read_histogram(source: StrPath, format: TableFormat) -> tuple[Histogram, lis
     if (levels == np.rint(levels)).all() and np.abs(levels).max() < 2**53:
         levels = levels.astype(np.int64)
     try:
-        return Histogram.of_counts(counts, levels), table.notes
+        return Histogram.of_counts(counts, levels), table.reading(), table.notes
     except InputError as error:
         raise table.error(str(error)) from None
 
 
 def _columns(table: Table) -> tuple[int | None, int]:
-    """By their headings, or else by their places."""
+    """Find the columns of the levels and the counts by their headings, or else by their places."""
     level, count = table.find(*LEVEL), table.find(*COUNT)
     if len(table.names) == 1 and level is None:
         return None, 0

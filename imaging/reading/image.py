@@ -1,146 +1,224 @@
-"""From a file to grey levels, upright and at full precision."""
+"""Opening and reading images."""
 
-import warnings
+import math
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from importlib.resources import files
 from pathlib import Path
 
-import numpy as np
-
 from ...core.arrays import Mask
-from ...core.errors import InputError, unknown
+from ...core.errors import InputError
 from ...core.files import StrPath
-from ...datasets.samples import sample_name
-from ..model.counting import BLOCK, Pixels
-from .pictures import DECODERS, decode_picture
-from .raster import Calibration, Raster
+from ..model.pixel_size import PixelSize
+from ..model.stack import Page, Pixels, Stack
+from .calibration import Calibration
+from .channels import TRANSPOSED, Grey, choose_grey, grey_page
+from .decoding import as_input_error, decode
+from .folders import decode_slices, image_path, list_folder
+from .raster import Guess, LevelsName, Raster, ReadOptions, check_size
+from .record import ImageRecord
 
-SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff")
-SAMPLES = ("astronaut", "brick", "camera", "cell", "coffee", "coins", "ihc", "moon", "page", "text")
-"""Pictures that scikit-image installs with itself."""
+ImageSource = StrPath | Sequence[StrPath]
 
-_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_TRANSPOSED = (5, 6, 7, 8)
-"""The orientations whose rows are stored as columns."""
-_RGB = ("red", "green", "blue")
-_LUMA = np.array([19595, 38470, 7471]) / 65536
-"""Rec. 601's 0.299, 0.587 and 0.114, as JPEG and Pillow round them: they add up to exactly 1."""
+_DEPTH_AXES = "ZQI"
+"""The pages along such an axis are taken as slices, if it comes just before the rows."""
 
 
 @dataclass(frozen=True, eq=False)
 class GreyImage:
+    """An image in memory, as `read_image` gives it. `segment` takes it in place of an array."""
+
     grey: Pixels
     """The axes of a stack, if any; then rows and columns."""
     mask: Mask | None = None
-    """False where the image is wholly transparent."""
+    """False where the image is wholly transparent, or has no data."""
     source: str = "grey"
     """What the levels are: the file's grey, its luma, or one channel."""
     notes: tuple[str, ...] = ()
     calibration: Calibration = field(default_factory=Calibration, repr=False)
+    reading: ImageRecord | None = field(default=None, repr=False)
+    """How the file was read."""
 
     def pages(self) -> list[tuple[Pixels, Mask | None]]:
-        """The levels and the mask of each page."""
-        mask, places = self.mask, np.ndindex(self.grey.shape[:-2])
-        return [(self.grey[at], None if mask is None else mask[at]) for at in places]
+        """Return the levels and the mask of each page."""
+        stack = self.stack
+        return [stack.page(index) for index in range(len(stack))]
+
+    @property
+    def stack(self) -> Stack:
+        """The pages, for the stages of the work. Its form may change."""
+        return _calibrated(Stack.of(self.grey, self.mask), self.calibration)
 
 
-def image_path(source: StrPath) -> Path:
-    """The file of "sample:NAME", or else the path itself."""
-    if (name := sample_name(source)) is None:
-        return Path(source)
-    if name not in SAMPLES:
-        raise unknown("sample", name, SAMPLES)
-    return Path(str(files("skimage") / "data" / f"{name}.png"))
+@dataclass(frozen=True, eq=False)
+class OpenImage:
+    """An image whose pages are read when they are needed, as `open_image` gives it."""
+
+    stack: Stack = field(repr=False)
+    """The pages, for the stages of the work. Its form may change."""
+    reading: ImageRecord
+    """How the file is read."""
+    notes: tuple[str, ...]
+    calibration: Calibration = field(repr=False)
 
 
 def read_image(
-    source: StrPath, channel: int | str | None = None, *, ignore_alpha: bool = False
+    source: ImageSource,
+    channel: int | str | None = None,
+    *,
+    ignore_alpha: bool = False,
+    series: int | None = None,
+    levels: LevelsName = "auto",
+    pixel_size: PixelSize | None = None,
 ) -> GreyImage:
-    """Read PNG, JPEG, BMP or TIFF, or "sample:NAME".
+    """Read PNG, JPEG, BMP, TIFF, DICOM or NIfTI into memory.
 
-    Colour becomes its luma, unless `channel` is "red", "green", "blue" or a position from 1.
-    With "all", the channels become the pages of a stack.
+    Args:
+        source: A file or "sample:NAME"; or a folder or list of the slices of one volume, which
+            are put in natural order, or by their positions if they are DICOM.
+        channel: A name such as "red" or "DAPI", or a position from 1. Colour becomes its luma
+            without one. With "all", the channels become the pages of a stack.
+        ignore_alpha: Keep the pixels that are transparent, or marked as having no data.
+        series: Which of several images in the file or folder, from 1.
+        levels: "stored" takes the numbers in the file, and "shown" the greys that its palette
+            displays. "auto" takes what the program that wrote the file would measure.
+        pixel_size: The sides of a pixel, in place of those that the file states.
+
+    Returns:
+        The grey levels, upright and at full precision, with the record of how they were read.
+
+    Raises:
+        InputError: The file is damaged, too large, or needs a channel or series to be chosen.
     """
-    path = image_path(source)
-    try:
-        raster = _decode(path)
-        grey, meaning = _grey(raster, None if channel is None else str(channel).lower())
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    calibration, alpha, mask = raster.calibration, raster.alpha, None
-    if grey.ndim == raster.samples.ndim:  # the channels became an axis of the stack
-        calibration = calibration.with_channel_axis()
-        alpha = None if alpha is None else np.broadcast_to(alpha[..., None, :, :], grey.shape)
-    if alpha is not None and not ignore_alpha and not alpha.all():
-        mask = _upright(alpha != 0, raster.orientation)
-        raster.notes.append("Wholly transparent pixels are left out; --ignore-alpha keeps them.")
-    if raster.orientation in _TRANSPOSED and calibration.resolution:
-        calibration = replace(calibration, resolution=calibration.resolution[::-1])
-    grey = _upright(grey, raster.orientation)
-    return GreyImage(grey, mask, meaning, tuple(raster.notes), calibration)
+    image = open_image(
+        source,
+        channel,
+        ignore_alpha=ignore_alpha,
+        series=series,
+        levels=levels,
+        pixel_size=pixel_size,
+    )
+    with as_input_error(image.reading.source):
+        check_size(image.stack.shape, held=len(image.stack.shape))
+    grey, mask = image.stack.load()
+    return GreyImage(
+        grey, mask, image.reading.channel, image.notes, image.calibration, image.reading
+    )
 
 
-def _decode(path: Path) -> Raster:
-    """By what the file holds, whatever its name."""
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError("is not a regular file")
-        with path.open("rb") as file:
-            magic = file.read(4)
-    except OSError as error:
-        raise InputError(error.strerror) from None
-    decoder = next((each for start, each in DECODERS.items() if magic.startswith(start)), None)
-    if decoder is None and magic not in _TIFF:
-        raise InputError("is not a PNG, JPEG, BMP or TIFF image" if magic else "is empty")
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of metadata that is not used
-            if decoder:
-                return decode_picture(path, decoder)
-            from .tiff import decode_tiff
+def open_image(
+    source: ImageSource,
+    channel: int | str | None = None,
+    *,
+    ignore_alpha: bool = False,
+    series: int | None = None,
+    levels: LevelsName = "auto",
+    pixel_size: PixelSize | None = None,
+) -> OpenImage:
+    """Open a stack of any size, so that `segment` and `write_labels` take it a page at a time.
 
-            return decode_tiff(path)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # on damaged bytes, decoders raise errors of every kind
-        raise InputError(f"is damaged or cut short ({str(error)[:120]})") from None
-
-
-def _grey(raster: Raster, channel: str | None) -> tuple[Pixels, str]:
-    samples, count = raster.samples, raster.samples.shape[-1]
-    if raster.model == "grey" and channel in (None, "1", "all", *_RGB):
-        return samples[..., 0], "grey"
-    if raster.model == "rgb" and channel is None:
-        return _luma(samples[..., :3]), "luma (0.299 R + 0.587 G + 0.114 B)"
-    if channel is None:
-        raise InputError(f"has {count} channels; choose with --channel 1 to {count}, or all")
-    if channel == "all":
-        return np.moveaxis(samples, -1, -3), "all channels"
-    positions = {str(position + 1): position for position in range(count)}
-    if raster.model == "rgb":
-        positions |= {name: position for position, name in enumerate(_RGB)}
-    if channel not in positions:
-        raise InputError(f"has no channel {channel!r}; choose from {', '.join(positions)}")
-    return samples[..., positions[channel]], f"channel {channel}"
+    The arguments and the errors are those of `read_image`. Damage within a large stack shows
+    only when that page is read.
+    """
+    options = ReadOptions(
+        channel=None if channel is None else str(channel),
+        series=series,
+        levels=levels,
+        ignore_alpha=ignore_alpha,
+        pixel_size=pixel_size,
+    )
+    return open_with(source, options)
 
 
-def _luma(rgb: Pixels) -> Pixels:
-    """In the type of the channels, and for integers rounded to the nearest."""
-    colours = rgb.reshape(-1, 3)
-    luma = np.empty(len(colours), dtype=rgb.dtype)
-    for start in range(0, len(colours), BLOCK):
-        block = colours[start : start + BLOCK]
-        with np.errstate(invalid="ignore"):  # opposite infinities make a NaN, which is left out
-            exact = sum(block[:, k] * _LUMA[k] for k in range(3))
-        luma[start : start + BLOCK] = exact if rgb.dtype.kind == "f" else np.floor(exact + 0.5)
-    return luma.reshape(rgb.shape[:-1])
+def open_with(source: ImageSource, options: ReadOptions, name: str | None = None) -> OpenImage:
+    """Open an image, and call it `name` in the record and in errors."""
+    sources = [source] if isinstance(source, str | os.PathLike) else list(source)
+    if not sources:
+        raise InputError("the list of slices is empty")
+    name = name or str(sources[0]) + (f" and {len(sources) - 1} more" if sources[1:] else "")
+    paths = [path for each in map(image_path, sources) for path in _files(each)]
+    with as_input_error(name):
+        raster = decode_slices(paths, options) if paths[1:] else decode(paths[0], options)
+        grey = choose_grey(raster, options.channel)
+        first = grey_page(raster, grey, 0, options.ignore_alpha)
+
+    def page(index: int) -> Page:
+        with as_input_error(name):
+            return grey_page(raster, grey, index, options.ignore_alpha) if index else first
+
+    shape = (*raster.shape[:-2], *(grey.copies,) * (grey.copies > 1), *first.levels.shape)
+    calibration = _calibration(raster, grey, options)
+    stack = _calibrated(Stack(shape, first.levels.dtype, page), calibration).held()
+    left_out = _left_out(raster, stack, options)
+    record = ImageRecord(
+        source=name,
+        format=raster.format,
+        series=raster.series,
+        shape=shape,
+        axes=calibration.axes,
+        type=stack.dtype.name,
+        channel=grey.source,
+        levels=raster.meaning,
+        pixel_size=None if calibration.pixel == PixelSize() else calibration.pixel,
+        left_out=left_out,
+        guesses=(*raster.guesses, *_usual_guesses(raster, stack, calibration, options)),
+    )
+    notes = (*(guess.message for guess in raster.guesses), *raster.remarks)
+    return OpenImage(stack, record, notes, calibration)
 
 
-def _upright(pixels: Pixels, orientation: int) -> Pixels:
-    pixels = np.atleast_2d(pixels)
-    if orientation in _TRANSPOSED:
-        pixels = pixels.swapaxes(-1, -2)
-    if orientation in (2, 3, 6, 7):
-        pixels = pixels[..., ::-1]
-    if orientation in (3, 4, 7, 8):
-        pixels = pixels[..., ::-1, :]
-    return np.ascontiguousarray(pixels)
+def _files(path: Path) -> list[Path]:
+    return list_folder(path)[0] if path.is_dir() else [path]
+
+
+def _calibrated(stack: Stack, calibration: Calibration) -> Stack:
+    depth = math.prod(stack.shape[-3:-2]) if calibration.axes[-3:-2] in _DEPTH_AXES else 1
+    return replace(stack, depth=depth, pixel=calibration.pixel)
+
+
+def _calibration(raster: Raster, grey: Grey, options: ReadOptions) -> Calibration:
+    calibration, axes = raster.calibration, raster.calibration.axes
+    if raster.orientation in TRANSPOSED:
+        calibration = calibration.transposed()
+    if options.is_volume and len(axes) == 3:
+        axes = "ZYX"
+    if grey.copies > 1:
+        axes = axes[:-2] + "CYX"
+    if options.pixel_size is None:
+        return replace(calibration, axes=axes)
+    return Calibration.of_pixel(options.pixel_size, axes)
+
+
+def _left_out(raster: Raster, stack: Stack, options: ReadOptions) -> tuple[str, ...]:
+    """Name the pixels that the file itself leaves out, and note the guess in the raster."""
+    kinds = []
+    if not options.ignore_alpha and (stack.whole is None or stack.whole.mask is not None):
+        kinds += ["wholly transparent pixels"] * bool(raster.opaque)
+        if raster.no_data:
+            levels = " to ".join(dict.fromkeys(f"{level:g}" for level in raster.no_data))
+            kinds.append(f"pixels at the file's no-data level of {levels}")
+    for kind in kinds:
+        raster.guess(f"{kind.capitalize()} are left out", "--ignore-alpha", "keeps them")
+    return tuple(kinds)
+
+
+def _usual_guesses(
+    raster: Raster, stack: Stack, calibration: Calibration, options: ReadOptions
+) -> list[Guess]:
+    """List the guesses that most files of a kind get, and that are therefore not notes."""
+    guesses, pixel = [], calibration.pixel
+    if raster.is_colour and options.channel is None:
+        guesses.append(Guess.of("The colours were mixed into their luma", "--channel", "picks one"))
+    if pixel.unit and calibration.dialect is None:
+        what = f"The file's resolution was taken as a pixel size of {pixel}"
+        guesses.append(Guess.of(what, "--pixel-size", "gives another"))
+    if stack.depth > 1 and pixel.unit and pixel.z is None:
+        what = "The distance between slices is not stated, so sizes are in pixels"
+        guesses.append(Guess.of(what, "--pixel-size", "gives it"))
+    if stack.depth > 1 and not options.is_volume:
+        what = "The pages were taken as the slices of a volume"
+        guesses.append(Guess.of(what, "--per-page", "takes each alone"))
+    if len(stack) > stack.depth:
+        what = "The frames share their thresholds, and their sizes are added up"
+        guesses.append(Guess.of(what, "--per-page", "takes each page alone"))
+    return guesses

@@ -1,168 +1,185 @@
 """Decoding TIFF, with its stacks, channels and calibration."""
 
 import logging
+import math
 import re
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
-from tifffile import EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage, TiffPageSeries
+from tifffile import TiffFile, TiffPageSeries
 
 from ...core.errors import InputError
-from ..model.counting import Pixels
-from .raster import Calibration, Raster, check_size
-
-_COLOURS: dict[int, int] = {
-    PHOTOMETRIC.MINISBLACK: 1,
-    PHOTOMETRIC.MINISWHITE: 1,
-    PHOTOMETRIC.PALETTE: 1,
-    PHOTOMETRIC.RGB: 3,
-    PHOTOMETRIC.YCBCR: 3,
-    PHOTOMETRIC.SEPARATED: 4,
-}
-_JPEG = (6, 7, 33007, 34892)
-"""The compressions whose decoder turns YCbCr into RGB."""
+from ..model import stack
+from ..model.pixel_size import PixelSize
+from ..model.stack import Pixels, remembering
+from . import imagej
+from .calibration import Calibration
+from .photometric import interpret
+from .raster import Raster, ReadOptions, check_size
+from .series import Series, list_series, main_series, ome_calibration
 
 
-def decode_tiff(path: Path) -> Raster:
-    with _refusing_damage():
-        with TiffFile(path) as tiff:
-            if not (tiff.is_ome and _is_part_of_set(tiff)):
-                return _decode(tiff)
-        with TiffFile(path, is_ome=False) as tiff:
-            raster = _decode(tiff)
-    raster.notes.append("The file is one of an OME set; its own pages were read, as a stack.")
+def series_numbers(path: Path) -> list[int]:
+    """Return the numbers of the images in a file that are each to be segmented."""
+    with _refusing_damage(), TiffFile(path) as tiff:
+        if not (tiff.is_ome or tiff.is_mmstack):
+            return [1]
+        return [each.number for each in main_series(list_series(tiff, path))]
+
+
+def decode_tiff(path: Path, options: ReadOptions) -> Raster:
+    with ExitStack() as closing:
+        with _refusing_damage():
+            tiff = closing.enter_context(TiffFile(path))
+            found = list_series(tiff, path)
+            series = _chosen(found, options.series)
+            raster, streams = _raster(tiff, series)
+            stored = raster.read
+            given = tiff.imagej_metadata
+            is_measured = given is not None or series.ome is not None
+            interpret(raster, series.parts[0].keyframe, given, is_measured, options.levels)
+            raster.calibration = _calibration(tiff, series, raster.calibration.axes)
+        if streams:
+            weakref.finalize(stored, closing.pop_all().close)
+    raster.remarks += series.remarks
+    if len(found) > 1:
+        raster.series = series.number
+    main = main_series(found) if series.ome is not None else [series]
+    if (others := len(found) - len(main)) and (options.series is None or main[1:]):
+        what = f"Only the largest was read, and the file holds {others} more, such as previews"
+        raster.guess(what, "--series", "chooses one by its number")
     return raster
 
 
-def _is_part_of_set(tiff: TiffFile) -> bool:
-    return any(page is None or page.parent is not tiff for each in tiff.series for page in each)
+def _chosen(found: list[Series], number: int | None) -> Series:
+    if number is not None and number > len(found):
+        raise InputError(f"has no series {number}; it holds {len(found)}")
+    if number is not None:
+        return found[number - 1]
+    if found[0].ome is None:
+        return max(found, key=lambda each: each.size)
+    if len(main := main_series(found)) > 1:
+        numbers = ", ".join(str(each.number) for each in main[:20])
+        raise InputError(f"holds {len(main)} separate images; choose with --series ({numbers})")
+    return main[0]
 
 
-def _decode(tiff: TiffFile) -> Raster:
-    if not tiff.series:
-        raise ValueError("no image in it")
-    main = max(tiff.series, key=lambda each: each.size)
-    alike = [each for each in tiff.series if _kind(each) == _kind(main)]
-    samples, axes = _read(alike, tiff.filehandle.size)
-    raster = _interpret(samples, main.keyframe, tiff.is_imagej)
-    raster.orientation = main.keyframe.tags.valueof("Orientation", 1)
-    raster.calibration = _calibration(tiff, main.keyframe, axes)
-    if others := len(tiff.series) - len(alike):
-        raster.notes.append(f"Only the largest image was read; the file holds {others} more.")
-    return raster
-
-
-def _kind(series: TiffPageSeries) -> tuple[Any, ...]:
-    return series.shape, series.axes, series.dtype, series.keyframe.photometric
-
-
-def _read(alike: list[TiffPageSeries], file_size: int) -> tuple[Pixels, str]:
-    """The samples with their channels last, and the names of the other axes."""
-    axes, shape, page = alike[0].axes, alike[0].shape, alike[0].keyframe
-    if len(alike) > 1:
-        axes, shape = "Q" + axes, (len(alike), *shape)
-    channel = axes.find("S") if "S" in axes else axes.find("C")
-    extent = [length for axis, length in enumerate(shape) if axis != channel]
-    check_size(extent, shape[channel] if channel >= 0 else 1)
+def _raster(tiff: TiffFile, series: Series) -> tuple[Raster, bool]:
+    """Return the samples as they are stored, and whether they are still to come from the file."""
+    first = series.parts[0]
+    axes, shape, page = first.axes, first.shape, first.keyframe
+    if len(shape) < 2:
+        axes, shape = "YX", (1, *shape)
+    if len(series.parts) > 1:
+        axes, shape = "Q" + axes, (len(series.parts), *shape)
     if page.dtype is None or page.dtype.kind not in "buif":
         raise InputError("its samples are not real numbers")
-    for part in (part for series in alike for part in series):
-        if part is None or max(np.add(part.dataoffsets, part.databytecounts)) > file_size:
+    across = axes.find("S") if "S" in axes else axes.find("C")
+    others = [axis for axis in range(len(shape)) if axis != across]
+    extent, channels = tuple(shape[axis] for axis in others), shape[across] if across >= 0 else 1
+
+    # The file is read in chunks that span its axes from `split` on: its pages, or all of it.
+    split = 0
+    if math.prod(shape) * page.dtype.itemsize > stack.MEMORY and len(others) > 2:
+        split = next((k for k in range(others[-2] + 1) if math.prod(shape[k:]) == page.size), 0)
+    check_size(extent, channels, held=sum(axis >= split for axis in others))
+    _check_complete(series, tiff.filehandle.size)
+    if split:
+        chunk = remembering(_page_reader(tiff, series), 2 * channels)
+    else:
+        parts = [part.asarray() for part in series.parts]
+        chunk = [np.stack(parts) if len(parts) > 1 else parts[0]].__getitem__
+
+    def read(index: int, channel: int) -> Pixels:
+        at: list[int | slice] = [slice(None)] * len(shape)
+        for axis in reversed(others[:-2]):
+            index, at[axis] = divmod(index, shape[axis])
+        if across >= 0:
+            at[across] = channel
+        number = int(np.ravel_multi_index(at[:split], shape[:split])) if split else 0  # pyright: ignore
+        samples = np.atleast_2d(chunk(number).reshape(shape[split:])[*at[split:]])
+        return samples.astype(np.uint8) if samples.dtype == bool else samples
+
+    raster = Raster(
+        format=_format(tiff, series),
+        shape=extent if len(extent) > 1 else (1, *extent),
+        read=read,
+        channels=channels,
+        is_colour="S" in axes,  # This holds until the colour model has been looked at.
+        names=series.names if len(series.names) == channels else (),
+        orientation=page.tags.valueof("Orientation", 1),
+        calibration=Calibration(axes="".join(axes[axis] for axis in others[:-2]) + "YX"),
+    )
+    return raster, bool(split)
+
+
+def _format(tiff: TiffFile, series: Series) -> str:
+    kinds = {"Micro-Manager TIFF": tiff.is_micromanager, "OME-TIFF": series.ome is not None}
+    kinds |= {"ImageJ TIFF": tiff.is_imagej, "Zeiss LSM": tiff.is_lsm, "MetaMorph STK": tiff.is_stk}
+    return next((name for name, is_so in kinds.items() if is_so), "TIFF")
+
+
+def _check_complete(series: Series, file_size: int) -> None:
+    for part in series.parts:
+        # A run of pages without gaps is read in one piece, and may have only one page's tags.
+        if part.is_truncated and part.dataoffset is not None:
+            ends = [part.dataoffset + part.nbytes]
+        else:
+            ends = [
+                math.inf if page is None else max(np.add(page.dataoffsets, page.databytecounts))
+                for page in part
+            ]
+        if max(ends) > file_size:
             raise ValueError("pixels lie past the end of the file")
 
-    samples = np.stack([each.asarray() for each in alike]) if len(alike) > 1 else alike[0].asarray()
-    samples = samples.reshape(shape).astype(
-        np.uint8 if samples.dtype == bool else samples.dtype, copy=False
-    )
-    if channel < 0:
-        samples = samples[..., None]
-    else:
-        samples, axes = np.moveaxis(samples, channel, -1), axes[:channel] + axes[channel + 1 :]
-    return samples, axes
+
+def _page_reader(tiff: TiffFile, series: Series) -> Callable[[int], Pixels]:
+    file, key = tiff.filehandle, series.parts[0].keyframe
+    file.set_lock(True)
+    count = series.parts[0].size // key.size
+
+    def reader(part: TiffPageSeries) -> Callable[[int], Pixels]:
+        if (start := part.dataoffset) is None:
+            pages = [page for page in part if page is not None]
+            return lambda index: pages[index].asarray(maxworkers=1)
+
+        def read(index: int) -> Pixels:
+            with file.lock:
+                kind = tiff.byteorder + part.dtype.char
+                return file.read_array(kind, key.size, start + index * key.nbytes)
+
+        return read
+
+    readers = [reader(part) for part in series.parts]
+    return lambda index: readers[index // count](index % count)
 
 
-def _interpret(samples: Pixels, page: TiffPage, from_imagej: bool) -> Raster:
-    """What the samples mean."""
-    photometric = page.photometric if "PhotometricInterpretation" in page.tags else None
-    colours = 1 if photometric is None else _COLOURS.get(photometric, 0)
-    if not 0 < colours <= samples.shape[-1]:
-        raise InputError(
-            f"its colour model {getattr(photometric, 'name', photometric)} is not read"
-        )
-    raster = Raster(samples, "channels")
-    if page.extrasamples[-1:] in ((EXTRASAMPLE.ASSOCALPHA,), (EXTRASAMPLE.UNASSALPHA,)):
-        samples, raster.alpha = samples[..., :-1], samples[..., -1]
-
-    if photometric == PHOTOMETRIC.MINISWHITE:
-        samples = _inverted(samples, page)
-        raster.notes.append("The file stores white as 0; its levels were inverted.")
-    elif photometric == PHOTOMETRIC.PALETTE:
-        if page.colormap is None:
-            raise InputError("its palette is missing; the file is damaged or cut short")
-        palette = (page.colormap >> (8 if page.colormap.max() > 255 else 0)).T.astype(np.uint8)
-        if from_imagej or _is_ramp(palette[: int(samples.max()) + 1]):
-            raster.notes.append("The palette is only for display; the stored levels were used.")
-        else:
-            samples, colours = palette[samples[..., 0]], 3
-    elif photometric == PHOTOMETRIC.SEPARATED:
-        samples, colours = _without_inks(samples, page), 3
-    elif photometric == PHOTOMETRIC.YCBCR and page.compression not in _JPEG:
-        samples, colours = samples[..., :1], 1  # Y is the luma
-
-    raster.samples = samples
-    if colours == 3:
-        raster.model = "rgb"
-    elif samples.shape[-1] == 1:
-        raster.model = "grey"
-    return raster
-
-
-def _is_ramp(palette: Pixels) -> bool:
-    """Whether a palette is greys that never darken."""
-    return bool((palette == palette[:, :1]).all() and (palette[1:] >= palette[:-1]).all())
-
-
-def _full_scale(page: TiffPage) -> int:
-    """The sample for full ink, or for black where white is 0."""
-    kind = np.dtype(page.dtype).kind
-    return {"f": 1, "i": -1}.get(kind, (1 << page.bitspersample) - 1)
-
-
-def _inverted(samples: Pixels, page: TiffPage) -> Pixels:
-    """In place. Floats are negated, since a subtraction from 1 would round levels together."""
-    if samples.dtype.kind == "f":
-        return np.subtract(0, samples, out=samples)
-    return np.subtract(_full_scale(page), samples, out=samples)
-
-
-def _without_inks(samples: Pixels, page: TiffPage) -> Pixels:
-    """CMYK as RGB, with no colour profile."""
-    full = np.float32(_full_scale(page))
-    rgb = (full - samples[..., :3]) * (1 - samples[..., 3:4] / full)
-    return (rgb if samples.dtype.kind == "f" else np.rint(rgb)).astype(samples.dtype)
-
-
-def _calibration(tiff: TiffFile, page: TiffPage, axes: str) -> Calibration:
+def _calibration(tiff: TiffFile, series: Series, axes: str) -> Calibration:
+    page = series.parts[0].keyframe
     across, down = page.tags.valueof("XResolution"), page.tags.valueof("YResolution")
     is_sound = all(np.shape(each) == (2,) and min(each) > 0 for each in (across, down))
-    resolution = (across, down) if is_sound else None
     unit = int(page.resolutionunit) if page.resolutionunit in range(1, 6) else 1
-    axes = re.sub("^[IQ]YX$", "ZYX", axes)  # a stack of unnamed pages
-    if tiff.is_imagej and re.fullmatch("T?Z?C?YX", axes):
-        given = tiff.imagej_metadata or {}
-        steps = {key: given[key] for key in ("unit", "spacing", "finterval") if key in given}
-        return Calibration(resolution, unit, "imagej", steps | {"axes": axes})
-    if tiff.is_ome and re.fullmatch("[TZC]*YX", axes):
-        pixels = ElementTree.fromstring(tiff.ome_metadata or "").find(".//{*}Pixels")
-        given = {} if pixels is None else pixels.attrib
-        steps = {key: given[key] for key in given if re.match("PhysicalSize|TimeIncrement", key)}
-        return Calibration(resolution, unit, "ome", steps | {"axes": axes})
-    return Calibration(resolution, unit)
+    axes = re.sub("[IQ](?=YX)", "Z", axes) if len(axes) == 3 else axes  # The pages have no name.
+    plain = Calibration.of_resolution((across, down) if is_sound else None, unit, axes)
+    if series.ome is not None:
+        described = ome_calibration(series.ome, plain)
+        if "PhysicalSizeX" in series.ome or not tiff.is_imagej:
+            return described
+    if tiff.is_imagej:
+        return imagej.calibration_of(tiff.imagej_metadata or {}, plain)
+    with suppress(ValueError, LookupError):  # A size that is senseless or incomplete is not used.
+        if lsm := tiff.lsm_metadata:
+            x, y, z = (1e6 * lsm.get(f"VoxelSize{axis}", 0) for axis in "XYZ")
+            return Calibration.of_pixel(PixelSize(x, y, z or None, "µm"), axes)
+        if (stk := tiff.stk_metadata) and stk.get("SpatialCalibration"):
+            sides = stk.get("XCalibration", 0), stk.get("YCalibration", 0)
+            step = abs(float(stk.get("ZDistance", [0])[0])) or None
+            return Calibration.of_pixel(PixelSize(*sides, step, stk["CalibrationUnits"]), axes)
+    return plain
 
 
 @contextmanager

@@ -61,6 +61,7 @@ def search_cuts(criterion: Criterion, classes: int, effort: Effort) -> tuple[Int
         [(1, bins - 1)] * genes,
         algorithm,
         integrality=True,
+        revisit=True,  # An evaluation costs less than looking up whether it was made.
         vectorized=True,
         repair=repair,
         max_evals=max_evals,

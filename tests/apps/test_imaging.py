@@ -37,7 +37,7 @@ def png(path):
 
 
 def test_the_result_in_words_and_in_json(run):
-    expected = segment(GREY, 4, criterion="entropy").to_dict()
+    expected = segment(read_image("a.png"), 4, criterion="entropy").to_dict()
     arguments = "a.png", "--classes", 4, "--criterion", "entropy"
     assert expected.items() <= run(*arguments, "--json").json.items()
     shown = run(*arguments).out
@@ -106,11 +106,11 @@ def test_a_stack_keeps_its_shape_and_calibration(run, options, kept):
                 assert ours.pages[0].tags[tag].value == theirs.pages[0].tags[tag].value
 
 
-def test_per_page_goes_on_past_a_blank_page(run):
-    tifffile.imwrite("s.tif", np.insert(STACK, 1, 0, axis=0))
+def test_per_page_goes_on_past_a_page_without_pixels(run):
+    tifffile.imwrite("s.tif", np.insert(STACK.astype("f4"), 1, np.nan, axis=0))
     finished = run("s.tif", "--per-page", "-o", "l.tif", "--json")
     assert finished.status == 2
-    assert "s.tif, page 2: 3 classes need" in finished.err
+    assert "s.tif, page 2: no pixel is left" in finished.err
     assert [each["page"] for each in lines(finished)] == [1, 3, 4, 5, 6]
     labels = tifffile.imread("l.tif")
     assert (labels[1] == 255).all()
@@ -225,7 +225,7 @@ def test_a_bad_histogram(run, text, message):
         ("a.png a-labels.png -o x.png", "need a folder"),
         ("a.png --mask sample.png", "No such file"),
         ("a.png --classes many", "whole number or auto"),
-        ("text.png", "text.png: is not a PNG, JPEG, BMP or TIFF image"),
+        ("text.png", "text.png: is not a PNG, JPEG, BMP, TIFF, DICOM or NIfTI image"),
         ("missing.png", "imaging: missing.png: No such file"),
         ("sample:camra", "did you mean 'camera'"),
         ("sample:camera --mask a.png", "the mask has shape"),

@@ -10,7 +10,7 @@ from PIL import Image, ImageOps
 
 from desuite.core import InputError
 from desuite.imaging import read_image, segment
-from desuite.imaging.reading.image import SAMPLES
+from desuite.imaging.reading.folders import SAMPLES
 
 RNG = np.random.default_rng(0)
 RGB = RNG.integers(0, 256, (12, 10, 3), dtype=np.uint8)

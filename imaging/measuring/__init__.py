@@ -1,0 +1,1 @@
+"""From thresholds to labels, and from labels to cleaned and measured objects."""

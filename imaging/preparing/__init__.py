@@ -1,0 +1,1 @@
+"""Smoothing an image and evening out its background, before it is thresholded."""
