@@ -25,7 +25,13 @@ from desuite.core import InputError
 from desuite.datasets import Sheet, Source, TableFormat, csv_text, read_table
 
 COLUMNS = 20
-SPEED_CASES = ((10_000, ",", "."), (100_000, ",", "."), (100_000, ";", ","), (1_000_000, ",", "."))
+SPEED_CASES = (  # rows, decimals, delimiter, decimal mark
+    (10_000, 4, ",", "."),
+    (100_000, 4, ",", "."),
+    (100_000, 4, ";", ","),
+    (100_000, 0, ",", "."),
+    (1_000_000, 4, ",", "."),
+)
 READ_AND_MEASURE = """
 import re, sys, time
 from desuite.datasets import read_table
@@ -39,19 +45,22 @@ TABLES = 1000
 Grid = list[list[object]]
 
 
-def write_numbers(path: Path, rows: int, delimiter: str = ",", mark: str = ".") -> None:
-    values = np.random.default_rng(0).normal(0, 100, (min(rows, 100_000), COLUMNS)).round(4)
+def write_numbers(
+    path: Path, rows: int, decimals: int = 4, delimiter: str = ",", mark: str = "."
+) -> None:
+    values = np.random.default_rng(0).normal(0, 100, (min(rows, 100_000), COLUMNS)).round(decimals)
+    values = values if decimals else values.astype(int)
     text = pd.DataFrame(values).add_prefix("x").to_csv(sep=delimiter, decimal=mark, index=False)
     header, body = text.split("\n", 1)
     path.write_text(f"{header}\n{body * (rows // len(values))}")
 
 
 def speed(folder: Path) -> None:
-    print("| Rows | Delimiter | Decimal mark | desuite (CPU s) | pandas (CPU s) | Ratio |")
-    print("|--:|---|---|--:|--:|--:|")
+    print("| Rows | Decimals | Delimiter | Mark | desuite (CPU s) | pandas (CPU s) | Ratio |")
+    print("|--:|--:|---|---|--:|--:|--:|")
     path = folder / "table.csv"
-    for rows, delimiter, mark in SPEED_CASES:
-        write_numbers(path, rows, delimiter, mark)
+    for rows, decimals, delimiter, mark in SPEED_CASES:
+        write_numbers(path, rows, decimals, delimiter, mark)
         times = []
         for _ in range(3):
             start = time.process_time()
@@ -62,16 +71,15 @@ def speed(folder: Path) -> None:
             times.append((middle - start, time.process_time() - middle))
         np.testing.assert_array_equal(ours, theirs.to_numpy().T)
         own, peer = np.median(times, axis=0)
-        print(
-            f"| {rows:,} | `{delimiter}` | `{mark}` | {own:.3f} | {peer:.3f} | {own / peer:.1f} |"
-        )
+        case = f"{rows:,} | {decimals} | `{delimiter}` | `{mark}`"
+        print(f"| {case} | {own:.3f} | {peer:.3f} | {own / peer:.1f} |")
 
 
 def memory(folder: Path, against: str | None) -> None:
     print("| Rows | File (MB) | Version | Peak memory (MB) | CPU s, with imports |")
     print("|--:|--:|---|--:|--:|")
     path = folder / "table.csv"
-    for rows in (100_000, 500_000, 1_000_000):
+    for rows in (100_000, 300_000, 1_000_000):
         write_numbers(path, rows)
         for other in [None, against] if against else [None]:
             environment = os.environ | ({"PYTHONPATH": other} if other else {})
@@ -138,12 +146,11 @@ def outcome(grid: Grid) -> tuple[set[int], set[int]]:
     return set(range(len(grid))) - set(numbers), {numbers[row] for row in table.doubtful}
 
 
-def public_tables() -> Iterator[tuple[str, Grid]]:
+def public_tables(rng: random.Random) -> Iterator[tuple[str, Grid]]:
     """Each UCI table whole, and in short pieces, where chance has more room."""
     data = Path(os.environ.get("DESUITE_DATA", "missing"), "uci")
     if not data.is_dir():
         print("For the public tables, set DESUITE_DATA to a folder that has the UCI sets in uci/.")
-    rng = random.Random(0)
     for path in sorted(data.rglob("*")):
         if path.suffix in (".data", ".csv", ".dat", ".arff", ".txt", ".tra", ".trn"):
             try:
@@ -162,7 +169,7 @@ def summaries(seed: int) -> None:
     makers: list[Callable[[random.Random], Grid]] = [orders, projects, counts, scores]
     plain = [(make.__name__, make(rng)) for make in makers for _ in range(TABLES)]
     tally: dict[str, Counter[str]] = {}
-    for kind, grid in [*plain, *public_tables()]:
+    for kind, grid in [*plain, *public_tables(rng)]:
         gone, noted = outcome(grid)
         tally.setdefault(kind, Counter()).update(all=1, gone=bool(gone), noted=bool(noted))
     print("| Tables without summaries | Tables | A real row left out | A needless note |")
@@ -188,7 +195,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["speed", "memory", "summaries"])
     parser.add_argument("--against", metavar="DIR")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=2)
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if given.part == "speed":

@@ -23,6 +23,8 @@ def remark(row: Row, header: Row | None) -> str | None:
         return "a comment"
     if not cells[0].strip("-=") and not "".join(cells).strip("-="):
         return "a row of dashes"
+    if cells[0] == "```" and not any(cells[1:]):
+        return "the end of a Markdown block"
     return None
 
 

@@ -6,7 +6,7 @@ from statistics import median_high
 from typing import NamedTuple
 
 from ...core.errors import InputError
-from .cells import Row, heading_keys, is_number, is_word, key
+from .cells import Row, heading_keys, is_number, is_word, key, split_heading
 from .format import TableFormat, kept_rows
 from .units import UNITS
 
@@ -45,7 +45,7 @@ def find_start(place: str, rows: list[Row], expected: Set[str], format: TableFor
     if not body or not _is_units(body[0].cells) or body[0].number in kept_rows(format):
         return Start(rows[:at], header, body)
     pairs = zip_longest(header.cells, body[0].cells, fillvalue="")
-    names = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+    names = [_with_unit(name, unit.strip("()[]")) for name, unit in pairs]
     return Start(rows[:at], Row(header.number, names), body[1:], body[0])
 
 
@@ -173,6 +173,11 @@ def _second_block(rows: list[Row], counts: list[int]) -> int:
 
 def _filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    said = unit in ("", "-") or split_heading(heading)[1] == UNITS.get(unit.lower())
+    return heading if said else f"{heading} ({unit})"
 
 
 def _is_units(cells: list[str]) -> bool:

@@ -140,8 +140,7 @@ class Journal:
         self.set_aside(row, kind, reason, option)
         self._row_notes += 1
         if self._row_notes <= _MOST_NOTES:
-            self.notes.append(
-                f"{place}, row {row.number}: skipped {reason}; if it is data, give {option}"
-            )
+            message = f"skipped {reason}; if it is data, give {option}"
+            self.guess(f"{place}, row {row.number}", message, option, row.number)
         elif self._row_notes == _MOST_NOTES + 1:
             self.notes.append(f"{place}: skipped more rows like these; --json lists them all")

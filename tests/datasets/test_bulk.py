@@ -8,7 +8,7 @@ import pytest
 
 from desuite.core import InputError
 from desuite.datasets import Source, TableFormat, read_table
-from desuite.datasets.tables import bulk, read
+from desuite.datasets.tables import bulk, read, text_store
 from desuite.datasets.tables import format as limits
 
 rng = random.Random(0)
@@ -94,6 +94,8 @@ def test_both_ways_agree(monkeypatch, kind, format):
     was_quick, usual = everything(content, format)
     assert not was_quick
     monkeypatch.setattr(read, "_BULK_BYTES", 0)
+    monkeypatch.setattr(text_store, "_CHUNK_CELLS", 0)
+    monkeypatch.setattr(text_store, "_FEWEST_CHUNK_ROWS", 75)
     assert everything(content, format) == (kind in REGULAR, usual)
 
 

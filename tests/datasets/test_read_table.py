@@ -70,6 +70,8 @@ SAVED = {
     "repeated header": CLEAN.replace("C,", "Order,Width,Qty\nC,"),
     "units in headings": CLEAN.replace("Order,Width,Qty", " ORDER ,width_mm,QTY [rolls]"),
     "units row": CLEAN.replace("Qty\n", "Qty\n,mm,pcs\n"),
+    "units twice": CLEAN.replace("Width,Qty\n", "Width (mm),Qty\n,mm,-\n"),
+    "fenced": f"```csv\n{CLEAN}```\n",
     "ruled": CLEAN.replace("Qty\n", "Qty\n-----,---,-\n"),
     "units in cells": CLEAN.replace(",22", " mm,22").replace(",12", "mm,12"),
     "other order": "Qty,Order,Width\n22,Müller,1380.5\n1250,B,520\n12,C,1560",

@@ -49,6 +49,7 @@ def test_the_record_has_roles_rows_and_guesses():
     ]
     assert [(each["option"], each["row"], each["column"]) for each in record["guesses"]] == [
         ("--header-row", 1, None),
+        ("--keep-rows 7", 7, None),
         ("--decimal", 5, 3),
     ]
     assert all(each["option"] in each["message"] for each in record["guesses"])

@@ -59,6 +59,7 @@ def test_every_row_can_be_kept(kind):
         "A,400,10\nB,600,20\nC,1000,30\n",
         "Acme,437,19\nBolt,437,19\nCrane,437,19\nDelta,437,19\n",
         "Acme,0,0\nBolt,437,19\nCrane,437,19\n",
+        "\u00d8 10,1000,10\n\u00d8 12,2000,20\n\u00d8 16,1500,15\n",
         PLANT + IT + "Budget,,165\n",
         PLANT + "Average Joe,12,90\n" + IT,
     ],
@@ -83,6 +84,11 @@ def test_what_is_unclear_is_kept_and_said(rows, row):
     assert table.notes[0].endswith(f"give --skip-rows {row + 2}")
     assert read(rows, keep_rows=[row + 2]).notes == []
     assert row + 2 not in read(rows, skip_rows=str(row + 2)).row_numbers
+
+
+def test_one_figure_and_a_word_of_the_name_do_not_make_a_total():
+    assert read("Acme,10\nBolt,20\nTotal Oil,30\nCrane,5\n", "Order,Qty\n").doubtful == [2]
+    assert len(read("a,10\nb,20\nX total,30\nc,5\nd,7\nY total,12\n", "Order,Qty\n")) == 4
 
 
 def test_a_stale_total_is_refused_until_an_option_settles_it():

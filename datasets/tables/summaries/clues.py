@@ -20,7 +20,7 @@ _TOTAL = (
     r"|\u0438\u0442\u043e\u0433\u043e|[\u5408\u5c0f\u603b\u7dcf][\u8ba1\u8a08]|\u03a3)"
 )
 _MEAN = (
-    r"averages?|avg|mean|mittelwert|durchschnitt|moyenne|promedio|gemiddelde|\u00f8"
+    r"averages?|avg|mean|mittelwert|durchschnitt|moyenne|promedio|gemiddelde|^\u00f8$"
     r"|\u0441\u0440\u0435\u0434\u043d\u0435\u0435|\u5e73\u5747"
 )
 _LABEL = re.compile(rf"(?<![^\s(:*/-])(?:(?P<total>{_TOTAL})|{_MEAN})\b", re.IGNORECASE)

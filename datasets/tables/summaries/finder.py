@@ -173,9 +173,10 @@ class _Finder:
         if size == 1 and (agreement.misses or (agreement.matches == 1 and not gap)):
             return 0
         excused = label.is_total and (gap or (closing and not label.rest))
-        if excused or not agreement.misses:
+        thin = label.rest and agreement.matches == 1  # as a customer Total Oil, with one figure
+        if excused or not (agreement.misses or thin):
             return _LABELLED + agreement.bits
-        return _LABELLED + agreement.bits + _MISS * agreement.misses + _PAIR * (size == 2)
+        return _LABELLED + agreement.bits + _MISS * max(agreement.misses, 1) + _PAIR * (size == 2)
 
     def _unlabelled_bits(
         self, row: int, agreement: Agreement, size: int, natural: bool, last: bool
