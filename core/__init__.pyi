@@ -29,6 +29,11 @@ from .algorithms.sde import SDE as SDE
 from .algorithms.tsde import TSDE as TSDE
 from .clock import Deadline as Deadline
 from .compat.function import differential_evolution as differential_evolution
+from .domain.scores import Failure as Failure
+from .domain.scores import Scores as Scores
+from .domain.variables import Choice as Choice
+from .domain.variables import Integer as Integer
+from .domain.variables import Real as Real
 from .driver import minimize as minimize
 from .errors import InputError as InputError
 from .fronts.measures import convergence as convergence
@@ -44,3 +49,4 @@ from .operators.handlers import FeasibilityRules as FeasibilityRules
 from .operators.handlers import NFTPenalty as NFTPenalty
 from .operators.handlers import StochasticRanking as StochasticRanking
 from .optimizer import Optimizer as Optimizer
+from .optimizer import Ticket as Ticket

@@ -12,7 +12,7 @@ import subprocess
 import sys
 import threading
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NoReturn
 
@@ -20,41 +20,51 @@ from . import system
 from .clock import Deadline
 
 POLL_SECONDS = 0.01
+EXIT_SECONDS = 1.0
 
 
 class Child:
-    def __init__(self, module: str) -> None:
+    """A process that runs `module`, with this process's environment unless another is given."""
+
+    def __init__(self, module: str, environment: Mapping[str, str] | None = None) -> None:
         self._module = module
         self._process = system.spawn(
-            [sys.executable, "-P", "-m", module], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            [sys.executable, "-P", "-m", module],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
         )
         self._replies: queue.SimpleQueue[tuple[Any, bool] | None] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
     @classmethod
     def of(cls, module: str) -> "Child":
-        """An idle child of this module, or a new one."""
+        """Return an idle child of this module, or a new one."""
         with suppress(IndexError):
             while True:
                 child = _IDLE[module].pop()
-                if child._process.poll() is None:
+                if child.status is None:
                     return child
                 child.kill()
         return cls(module)
 
+    @property
+    def status(self) -> int | None:
+        """The exit status, or None while the process runs."""
+        return self._process.poll()
+
     def call(self, arguments: tuple[Any, ...], deadline: Deadline) -> Iterator[Any]:
-        """Each report of the handler and then its result; fewer if it crashes or time is up."""
+        """Yield the handler's reports and then its result, until it crashes or time is up."""
         final = False
         try:
-            self._send(arguments)
+            self.send(arguments)
             while not final and not deadline.expired:
                 try:
-                    reply = self._replies.get(timeout=POLL_SECONDS)
-                except queue.Empty:
+                    value, final = self.receive(POLL_SECONDS)
+                except TimeoutError:
                     continue
-                if reply is None:
+                except EOFError:
                     break
-                value, final = reply
                 yield value
         finally:
             if final:
@@ -71,11 +81,31 @@ class Child:
         with suppress(OSError):
             self._process.stdin.close()
 
-    def _send(self, job: object) -> None:
+    def send(self, arguments: tuple[Any, ...]) -> None:
+        """Start a call of the handler. If the child is dead, `receive` will say so."""
         assert self._process.stdin is not None
-        with suppress(OSError):  # `_listen` reports the death
-            pickle.dump(job, self._process.stdin)
+        with suppress(OSError, ValueError):
+            pickle.dump(arguments, self._process.stdin)
             self._process.stdin.flush()
+
+    def receive(self, seconds: float) -> tuple[Any, bool]:
+        """Return the next report, and whether it is the handler's result.
+
+        Raises:
+            TimeoutError: None came within `seconds`.
+            EOFError: The child has died.
+        """
+        try:
+            reply = self._replies.get(timeout=seconds)
+        except queue.Empty:
+            if self.status is not None:  # A process that it forked may be holding the pipe open.
+                system.end(self._process)
+            raise TimeoutError from None
+        if reply is None:
+            with suppress(subprocess.TimeoutExpired):  # Its own exit status is worth a short wait.
+                self._process.wait(EXIT_SECONDS)
+            raise EOFError
+        return reply
 
     def _listen(self) -> None:
         assert self._process.stdout is not None
@@ -87,22 +117,26 @@ class Child:
             self._replies.put(None)
 
 
-def serve(handler: Callable[..., object]) -> NoReturn:
-    """The child's side: answer each call with ``handler(report, *arguments)``."""
+def serve(handler: Callable[..., object], *, prints: bool = False) -> NoReturn:
+    """Be the child, and answer each call with ``handler(report, *arguments)``.
+
+    What the handler prints goes to standard error if it `prints`, and is dropped otherwise.
+    """
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    for stream in (0, 1):  # the handler must not read or write the parent's pipes
-        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    nothing = os.open(os.devnull, os.O_RDWR)  # The handler must not use the parent's pipes.
+    os.dup2(nothing, 0)
+    os.dup2(2 if prints else nothing, 1)
     jobs: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
                 jobs.put(pickle.load(requests))
-        finally:  # the parent is gone, so end even in mid-job
+        finally:  # The parent is gone, so end even in mid-job.
             os._exit(0)
 
     def report(value: object, final: bool = False) -> None:
-        pickle.dump((value, final), replies)
+        replies.write(pickle.dumps((value, final)))  # Nothing is written if pickling fails.
         replies.flush()
 
     threading.Thread(target=listen, daemon=True).start()

@@ -67,28 +67,39 @@ class Deadline:
         """Return the deadline that a `time_limit` argument stands for: itself, or a new one."""
         return time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
 
+    @staticmethod
+    def resumed(seconds: float, elapsed: float) -> "Deadline":
+        """Return a deadline of `seconds`, of which `elapsed` have passed already."""
+        deadline = Deadline(seconds)
+        deadline._start -= elapsed
+        return deadline
+
     @property
     def elapsed(self) -> float:
+        """The seconds since the start, not counting compilation."""
         return CLOCK.now() - self._start
 
     @property
     def cancelled(self) -> bool:
+        """Whether this deadline, or one that it lies within, was cancelled."""
         return self._cancelled or (self._within is not None and self._within.cancelled)
 
     @property
     def remaining(self) -> float:
+        """The seconds that are left."""
         return 0.0 if self.cancelled else max(self.seconds - self.elapsed, 0.0)
 
     @property
     def expired(self) -> bool:
-        return self.remaining == 0.0
+        """Whether the time is up, or the deadline was cancelled."""
+        return self.cancelled or (self.seconds < math.inf and self.elapsed >= self.seconds)
 
     def cancel(self) -> None:
         """End this deadline and its shares now."""
         self._cancelled = True
 
     def share(self, fraction: float = 1.0) -> "Deadline":
-        """A deadline for one phase: a fraction of the time that is left."""
+        """Return a deadline for one phase, with a fraction of the time that is left."""
         return Deadline(self.remaining * fraction, within=self)
 
     @contextmanager

@@ -29,14 +29,18 @@ def check_output(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
 
 
 @contextmanager
-def replacing(path: StrPath) -> Iterator[Path]:
+def replacing(path: StrPath, *, sole_writer: bool = False) -> Iterator[Path]:
     """Give a scratch path to write, which takes the place of `path` only if all goes well.
 
-    The scratch path has the same suffix, for writers that choose their format by it.
+    The scratch path has the same suffix, for writers that choose their format by it. For a
+    `sole_writer` it is always the same, so that a kill leaves no litter that the next write does
+    not remove.
     """
     check_output(path)
     path = Path(path).resolve()
-    scratch = path.with_name(f".{secrets.token_hex(6)}.part{path.suffix}")
+    scratch = path.with_name(
+        f".{path.name if sole_writer else secrets.token_hex(6)}.part{path.suffix}"
+    )
     try:
         yield scratch
         with scratch.open("rb+") as written:

@@ -1,48 +1,51 @@
-"""The one loop that drives every algorithm: ask for points, evaluate them, tell.
+"""`Optimizer`: the loop, for those who evaluate points themselves."""
 
-What has an underscore here is hidden from users, but shared with `driver` and `resume`.
-"""
-
-import copy
 import math
-from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from .algorithm import Search, State
-from .arrays import Floats
-from .checkpoint import Checkpoint, Moment
+from .arrays import Floats, Ints
+from .batch import shape_of, valueless
 from .clock import Deadline
 from .controls import check_seed, checked_budget
+from .domain.coding import Coding, Repair, VariablesLike
 from .errors import InputError, require_between, require_count
-from .population import Population, scored
+from .files import StrPath
+from .loop import MESSAGES, Callback
 from .record import BestPoint, Record
 from .registry import AlgorithmLike, resolve
-from .run import Run, Stop
-from .space import BoundsLike, Space
+from .run import Run
+from .saving.checkpoint import Checkpoint, identity
+from .saving.resumable import Resumable
+from .space import Space
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
-Callback = Callable[[OptimizeResult], object]
-Repair = Callable[[Floats, np.random.Generator], Floats]
 
 DEFAULT_EVALS_PER_VARIABLE = 10_000
-
-MESSAGES: dict[Stop | None, str] = {
-    None: "The search is under way.",
-    "target": "The target value was reached.",
-    "max_evals": "The budget of evaluations was spent.",
-    "time_limit": "The time limit was reached.",
-    "callback": "The callback asked to stop.",
-    "interrupted": "The search was interrupted.",
-    "converged": "The search converged.",
-}
+LEAST_DEFAULT_EVALS = 100_000
 
 
-class Optimizer:
-    """A search for those who evaluate points themselves. The arguments are `minimize`'s.
+@dataclass(frozen=True)
+class Ticket:
+    """A point that is out for evaluation.
+
+    Attributes:
+        number: It counts from 1 through the run, and can stand for the ticket in `tell`.
+        x: The point as numbers.
+        params: The point by name, if the variables have names.
+    """
+
+    number: int
+    x: Floats = field(compare=False)
+    params: dict[str, Any] | None = field(compare=False)
+
+
+class Optimizer(Resumable):
+    """A search for those who evaluate points themselves.
 
     >>> optimizer = Optimizer([(-5, 5)] * 3, algorithm="jde", max_evals=1050, seed=1)
     >>> while not optimizer.done:
@@ -50,234 +53,250 @@ class Optimizer:
     ...     optimizer.tell((points**2).sum(axis=1))
     >>> optimizer.result().nfev
     1050
+
+    It can be pickled or copied between any two calls, and the copy goes on as it would have.
+    That costs some microseconds a batch, which `picklable=False` saves.
+
+    The other arguments, and the errors, are those of `minimize`. A `checkpoint` is saved at each
+    call. Having no function to call, an `Optimizer` takes a checkpoint's or log's values on trust.
     """
 
     _several_objectives = False
 
     def __init__(
         self,
-        bounds: BoundsLike,
+        bounds: VariablesLike,
         algorithm: AlgorithmLike = "auto",
         *,
         integrality: ArrayLike | None = None,
+        maximize: bool = False,
         max_evals: int | None = None,
         time_limit: float | Deadline | None = None,
         target: float | None = None,
         seed: Seed = None,
-        callback: Callback | None = None,
-        x0: ArrayLike | None = None,
-        repair: Repair | None = None,
-        unique: bool = False,
-        equality_tolerance: float = 1e-4,
         batch_size: int = 1,
         noisy: bool | None = None,
+        callback: Callback | None = None,
+        checkpoint: StrPath | None = None,
+        log: StrPath | None = None,
+        warm_start: StrPath | None = None,
+        x0: Any = None,
+        repair: Repair | None = None,
+        unique: bool = False,
         revisit: bool = False,
+        equality_tolerance: float = 1e-4,
+        picklable: bool = True,
+        _driven: bool = False,
     ) -> None:
-        space = Space.of(bounds, integrality)
-        deadline = Deadline.of(time_limit)
+        coding = Coding.of(bounds, integrality)
+        space, deadline, sign = coding.space, Deadline.of(time_limit), -1.0 if maximize else 1.0
         check_seed(seed)
         require_count("batch_size", batch_size)
         require_between("equality_tolerance", equality_tolerance, 0, math.inf)
         if target is not None:
             require_between("target", target, -math.inf, math.inf)
-        self._run = Run(
+        run = Run(
             space=space,
             rng=np.random.default_rng(seed),
             max_evals=checked_budget(max_evals) or _default_budget(deadline, space),
             deadline=deadline,
             open_ended=max_evals is None and target is None and deadline.seconds == math.inf,
-            x0=np.empty((0, space.dimension)) if x0 is None else space.admit(x0, "x0"),
+            x0=np.empty((0, space.dimension)) if x0 is None else coding.admit(x0, "x0"),
             unique=unique,
             equality_tolerance=float(equality_tolerance),
             batch_size=int(batch_size),
             noisy=noisy,
         )
-        self._algorithm = resolve(algorithm)
-        if self._algorithm.several_objectives != self._several_objectives:
-            kind = "one objective" if self._several_objectives else "several objectives"
-            entry = "minimize" if self._several_objectives else "pareto"
-            raise InputError(f"algorithm {algorithm!r} is for {kind}; use it with {entry}()")
-        self._seed = None if seed is None else repr(self._run.rng.bit_generator.state)
-        self._revisit = revisit
-        self._target = target
-        self._callback = callback
-        self._repair = repair
-        self._has_integers = bool(space.integer.any())
-        self._record = self._new_record()
-        self._state: State | None = None
-        self._checkpoint: Checkpoint | None = None
-        self._asked = 0
-        self._told: Population | None = None  # the evaluated part of the algorithm's batch
-        self._wanted = np.empty((0, space.dimension))  # the rest of it
-        self._search: Search[None] | None = None
+        super().__init__(
+            run,
+            self._fitting(algorithm),
+            self._new_record(),
+            target=None if target is None else sign * target,
+            callback=callback,
+            repair=None if repair is None else coding.encoded_repair(repair),
+            shares_rng=isinstance(seed, np.random.Generator | np.random.BitGenerator),
+        )
+        self._equip(coding, sign, revisit=revisit)
+        resumed = False
+        if checkpoint is not None:
+            problem = identity(
+                coding, run, self._algorithm, seeded=seed is not None, maximize=sign < 0
+            )
+            resumed = self._keep(Checkpoint(checkpoint, problem), log)
+        elif log is not None:
+            self._keep(None, log)
+        elif not picklable:
+            self._journal = None
+        if warm_start is not None and not resumed:
+            self._warm_start(warm_start)
+        if not _driven:  # Otherwise a `Feeder` confirms the earlier values first.
+            self._trust_earlier()
+            if self._memory is not None and self._search is None:
+                self._begin()  # The space may be used up already, and then the run is done.
+
+    def ask(self, most: int | None = None) -> Any:
+        """Return the next points to evaluate. Asking again before `tell` repeats them.
+
+        Args:
+            most: The most points to return. Otherwise they are all that the algorithm can name
+                before it knows their values, except for those that are out on tickets.
+
+        Returns:
+            An array with a point in each row, or a list of dictionaries if the variables have
+            names.
+
+        Raises:
+            RuntimeError: The run is done.
+        """
+        if self._run.stop is not None:
+            raise RuntimeError(f"nothing is left to ask for. {MESSAGES[self._run.stop]}")
+        self._asked = self._free(most)
+        self._save()
+        points, variables = self._coding.decoded(self._asked[1]), self._coding.variables
+        return points if variables is None else list(map(variables.params, points))
+
+    def ask_tickets(self, most: int | None = None) -> list[Ticket]:
+        """Hand out up to `most` further points, which may be told one by one and in any order.
+
+        The list is empty if the run is done, or if the algorithm needs the values of the
+        `pending` tickets before it can go on.
+        """
+        if self.done:
+            return []
+        rows, points = self._free(most)
+        rows = np.arange(len(points)) if rows is None else rows
+        numbers = range(self._issued + 1, self._issued + len(rows) + 1)
+        self._tickets |= {n: (rows[[at]], points[[at]]) for at, n in enumerate(numbers)}
+        self._asked, self._issued = None, self._issued + len(rows)
+        self._save()
+        return list(map(self._ticket, numbers))
 
     @property
-    def done(self) -> bool:
-        return self._run.stop is not None
-
-    def ask(self, most: int | None = None) -> Floats:
-        """The next points to evaluate, one a row. Asking again before `tell` repeats them."""
-        run = self._run
-        if run.stop is not None:
-            raise RuntimeError(f"nothing is left to ask for. {MESSAGES[run.stop]}")
-        if self._search is None:
-            self._begin()
-        self._asked = int(min(len(self._wanted), run.max_evals - run.nfev))
-        if most is not None:
-            require_count("most", most)
-            self._asked = min(self._asked, most)
-        points = self._wanted[: self._asked]
-        return run.space.rounded(points) if self._has_integers else points.copy()
+    def pending(self) -> list[Ticket]:
+        """The tickets that are out. They may be told even after the run is done."""
+        return list(map(self._ticket, self._tickets))
 
     def tell(
         self,
         values: ArrayLike,
         inequalities: ArrayLike | None = None,
         equalities: ArrayLike | None = None,
+        *,
+        ticket: Ticket | int | None = None,
     ) -> None:
-        """Report on the points last asked for, with a row of constraint values for each.
+        """Report on the points that `ask` gave last, or on the one point of a ticket.
 
-        An inequality is met at or below 0, an equality within `equality_tolerance` of 0.
+        Args:
+            values: The objective's value at each point. NaN loses to every number.
+            inequalities: A row for each point, of numbers that must be at most 0.
+            equalities: A row for each point, of numbers that must be near 0.
+            ticket: A ticket or its number. The other arguments are then that point's alone.
+
+        Raises:
+            InputError: The values do not fit the points, or the ticket is not out. Nothing has
+                changed then, so the call can be corrected.
+            RuntimeError: No points were asked for.
         """
-        if not self._asked:
-            raise RuntimeError("tell() must follow ask()")
-        self._take(self._asked, values, inequalities, equalities)
+        if ticket is not None:
+            rows, x = self._tickets[self._number(ticket)]
+            values = [values]  # pyright: ignore[reportAssignmentType]
+            inequalities, equalities = _one_row(inequalities), _one_row(equalities)
+        elif self._asked is not None and len(self._asked[1]):
+            rows, x = self._asked
+        else:
+            raise RuntimeError("tell() must follow ask(), or name a ticket")
+        part = self._scored(x, self._signed(values), inequalities, equalities)
+        if shape_of(part) != self._shape:
+            self._learn_shape(part)  # It refuses a wrong shape before anything has changed.
+        self._hand_in(ticket)
+        self._accept(rows, part)
+        self._save()
+
+    def fail(self, ticket: Ticket | int, reason: str = "failed") -> None:
+        """Report that a ticket's point has no value. It is counted, and loses to every other.
+
+        Raises:
+            InputError: The ticket is not out.
+        """
+        rows, x = self._tickets[self._number(ticket)]
+        self._hand_in(ticket)
+        self._accept(rows, valueless(x), failure=str(reason) or "failed")
+        self._save()
 
     def result(self) -> OptimizeResult:
-        """The best answer so far."""
+        """Return the best answer so far, with the fields that `minimize` gives."""
         return self._result(final=True)
 
     def _new_record(self) -> Record:
         return BestPoint()
 
-    def _begin(self) -> None:
-        self._search = self._steps()
-        self._wanted = self._prepared(next(self._search))
+    def _fitting(self, algorithm: AlgorithmLike) -> Any:
+        found = resolve(algorithm)
+        if found.several_objectives != self._several_objectives:
+            kind = "one objective" if self._several_objectives else "several objectives"
+            entry = "minimize" if self._several_objectives else "pareto"
+            raise InputError(f"algorithm {algorithm!r} is for {kind}; use it with {entry}()")
+        return found
 
-    def _steps(self) -> Search[None]:
-        run = self._run
-        while run.stop is None:
-            if self._state is None:
-                self._state = yield from self._algorithm.start(run)
-            else:
-                yield from self._algorithm.step(run, self._state)
-                run.nit += 1
-            if self._checkpoint is not None:
-                self._checkpoint.mark(self._moment())
-            if self._callback is not None:
-                self._call_back(self._callback)
+    def _free(self, most: int | None) -> tuple[Ints | None, Floats]:
+        """Return up to `most` of the rows and points that are due and not out on a ticket."""
+        if most is not None:
+            require_count("most", most)
+        rows, points = self._due()
+        if not self._tickets and (most is None or most >= len(points)):
+            return rows, points
+        rows = np.arange(len(points)) if rows is None else rows
+        if self._tickets:
+            out = np.concatenate([claim[0] for claim in self._tickets.values()])
+            affordable = max(self._run.max_evals - self._run.nfev - len(out), 0)
+            rows = np.setdiff1d(rows, out)[: int(min(affordable, len(rows)))]
+        return rows[:most], self._wanted.take(rows[:most], axis=0)
 
-    def _take(
-        self, count: int, values: ArrayLike, g: ArrayLike | None, h: ArrayLike | None
-    ) -> None:
-        """Count the next points as evaluated. How a batch is split up changes nothing."""
-        run = self._run
-        piece = scored(
-            self._wanted[:count],
-            self._record.shape(np.array(values, dtype=float, order="C"), count),
-            _rows(g, count, "inequalities"),
-            _rows(h, count, "equalities"),
-            run.equality_tolerance,
-        )
-        if self._checkpoint is not None:
-            self._checkpoint.log(piece)
-        batch = piece if self._told is None else self._told + piece
-        self._asked, self._wanted = 0, self._wanted[count:]
-        run.nfev += count
-        if len(self._wanted):
-            self._told = batch
-            run.stop = self._limit_reached()
-            return
-        self._record.note(batch, run.nfev - len(batch))
-        self._told = None
-        run.stop = self._limit_reached()
-        assert self._search is not None
-        try:
-            points = self._search.send(batch)
-        except StopIteration:
-            return
-        if run.stop is None:
-            self._wanted = self._prepared(points)
+    def _signed(self, values: ArrayLike) -> Floats:
+        numbers = np.array(values, dtype=float, order="C")
+        return numbers if self._sign > 0 else -numbers
 
-    def _prepared(self, points: Floats) -> Floats:
-        if self._repair is not None:
-            points = self._repair(self._run.space.rounded(points), self._run.rng)
-        return np.ascontiguousarray(points, dtype=float)
+    def _ticket(self, number: int) -> Ticket:
+        x, variables = self._coding.decoded(self._tickets[number][1])[0], self._coding.variables
+        return Ticket(number, x, None if variables is None else variables.params(x))
 
-    def _limit_reached(self) -> Stop | None:
-        run = self._run
-        if self._target is not None and self._record.reached(self._target):
-            return "target"
-        if run.nfev >= run.max_evals:
-            return "max_evals"
-        if run.deadline.expired:
-            return "interrupted" if run.deadline.cancelled else "time_limit"
-        return None
+    def _number(self, ticket: Ticket | int) -> int:
+        number = ticket.number if isinstance(ticket, Ticket) else ticket
+        if number not in self._tickets:
+            told = number in range(1, self._issued + 1)
+            raise InputError(f"ticket {number!r} was {'told already' if told else 'never issued'}")
+        return number
 
-    def _call_back(self, callback: Callback) -> None:
-        try:
-            halt = callback(self._result(final=False))
-        except StopIteration:
-            halt = True
-        if halt and self._run.stop is None:
-            self._run.stop = "callback"
+    def _hand_in(self, ticket: Ticket | int | None) -> None:
+        if ticket is None:
+            self._asked = None
+        else:
+            del self._tickets[self._number(ticket)]
+
+    def _save(self) -> None:
+        if self._keeper is not None:
+            self._keeper.save()
 
     def _result(self, *, final: bool) -> OptimizeResult:
-        run, record = self._run, self._record
-        if self._told is not None:
-            record = copy.deepcopy(record)
-            record.note(self._told, run.nfev - len(self._told))
-        fields: dict[str, Any] = record.summary(run.space, final=final)
-        message = MESSAGES[run.stop]
-        if not fields["success"]:
-            message += " No feasible point with a finite value was found."
-        elif self._target is not None and not record.reached(self._target):
-            fields["success"] = False
-            message += " The target was not reached."
-        return OptimizeResult(fields, nfev=run.nfev, nit=run.nit, stop=run.stop, message=message)
-
-    def _moment(self) -> Moment:
-        run = self._run
-        rng = run.rng.bit_generator.state
-        return Moment(self._state, self._record, rng, run.nfev, run.nit, run.stop == "converged")
-
-    def _attach(self, checkpoint: Checkpoint) -> None:
-        """Take up a checkpoint's moment, and keep the checkpoint up to date from here on."""
-        run, moment = self._run, checkpoint.moment
-        if moment is not None:
-            self._state, self._record = moment.state, moment.record
-            run.rng.bit_generator.state, run.nfev, run.nit = moment.rng, moment.nfev, moment.nit
-            run.stop = "converged" if moment.converged and run.open_ended else self._limit_reached()
-        self._checkpoint = checkpoint
-        checkpoint.mark(self._moment())
-
-    def _replay(self, known: Population) -> None:
-        """Answer the algorithm from evaluations that were made before."""
-        run = self._run
-        while len(known) and not self.done:
-            count = len(self.ask(len(known)))
-            piece = known[:count]
-            if not np.array_equal(piece.x, self._wanted[:count]):
-                break
-            self._take(count, piece.f, piece.g, piece.h)
-            known = known[count:]
-        if len(known):  # another budget led elsewhere: these still count, and may be the best
-            assert self._checkpoint is not None
-            self._checkpoint.log(known)
-            self._record.note(known, run.nfev)
-            run.nfev += len(known)
-            run.stop = run.stop or self._limit_reached()
+        result, variables = super()._result(final=final), self._coding.variables
+        if self._sign < 0:
+            result.fun = 0.0 - result.fun
+            if "history" in result:
+                result.history.fun = 0.0 - result.history.fun
+        if variables is not None:
+            result.x = x = self._coding.decoded(result.x)
+            if x.ndim == 2:
+                result.params = list(map(variables.params, x))
+            else:
+                result.params = None if np.isnan(x).any() else variables.params(x)
+        return result
 
 
 def _default_budget(deadline: Deadline, space: Space) -> float:
-    timed = deadline.seconds < math.inf
-    return math.inf if timed else DEFAULT_EVALS_PER_VARIABLE * max(space.dimension, 10)
+    if deadline.seconds < math.inf:
+        return math.inf
+    return max(DEFAULT_EVALS_PER_VARIABLE * space.dimension, LEAST_DEFAULT_EVALS)
 
 
-def _rows(values: ArrayLike | None, count: int, name: str) -> Floats:
-    if values is None:
-        return np.empty((count, 0))
-    rows = np.array(values, dtype=float, order="C")
-    if rows.ndim not in (1, 2) or len(rows) != count:
-        raise InputError(f"{name} must have a row for each of {count} points, not {rows.shape}")
-    return rows if rows.ndim == 2 else rows[:, None]
+def _one_row(values: ArrayLike | None) -> ArrayLike | None:
+    return None if values is None else np.reshape(values, (1, -1))

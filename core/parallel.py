@@ -31,7 +31,7 @@ UNKNOWN_WIDTH = 64
 
 
 def worker_count(workers: int) -> int:
-    """`workers`, where -1 stands for all the cores that this process may use."""
+    """Return `workers`, where -1 stands for all the cores that this process may use."""
     if workers == -1:
         import loky
 
@@ -42,6 +42,8 @@ def worker_count(workers: int) -> int:
 
 def width_of(workers: Workers) -> int:
     """Return how many tasks can run at once."""
+    if isinstance(workers, int):  # It is the usual case, and testing for a protocol is slow.
+        return worker_count(workers)
     if isinstance(workers, Cluster):
         return max(sum(workers.nthreads().values()), 1)
     if isinstance(workers, Executor):
@@ -51,7 +53,7 @@ def width_of(workers: Workers) -> int:
 
 @contextmanager
 def executor_for(workers: Workers) -> Iterator[Executor | None]:
-    """An executor, or None for one worker. Only one that is started here is shut down here."""
+    """Give an executor, or None for one worker. Only one that starts here is shut down here."""
     if isinstance(workers, Cluster):
         yield workers.get_executor(pure=False)
     elif isinstance(workers, Executor):
@@ -80,7 +82,7 @@ def executor_for(workers: Workers) -> Iterator[Executor | None]:
 def completed(
     function: Callable[[Task], Outcome], tasks: Iterable[Task], workers: Workers = 1
 ) -> Iterator[tuple[int, Outcome]]:
-    """Each task's position and ``function(task)``, in the order in which they finish."""
+    """Yield each task's position and ``function(task)``, in the order in which they finish."""
     tasks = list(tasks)
     if isinstance(workers, int):
         workers = min(worker_count(workers), max(len(tasks), 1))

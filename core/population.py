@@ -31,7 +31,9 @@ class Population:
         return len(self.x)
 
     def __getitem__(self, rows: Rows) -> "Population":
-        return Population(*(column[rows] for column in self._columns()))
+        return Population(
+            self.x[rows], self.f[rows], self.violation[rows], self.g[rows], self.h[rows]
+        )
 
     def __setitem__(self, rows: Rows, other: "Population") -> None:
         for mine, theirs in zip(self._columns(), other._columns(), strict=True):
@@ -41,21 +43,23 @@ class Population:
         return Population(*map(np.concatenate, zip(self._columns(), other._columns(), strict=True)))
 
     def copy(self) -> "Population":
-        return Population(*(column.copy() for column in self._columns()))
+        return Population(
+            self.x.copy(), self.f.copy(), self.violation.copy(), self.g.copy(), self.h.copy()
+        )
 
     def best(self) -> int:
-        """The row of the best point."""
+        """Return the row of the best point."""
         return best_row(self.f, self.violation)
 
     def ranking(self) -> Ints:
-        """The rows from best to worst."""
+        """Return the rows from best to worst."""
         return np.lexsort((self.f, self.violation))
 
     def fittest(self, count: int) -> "Population":
         return self[self.ranking()[:count]]
 
     def key(self, row: int) -> tuple[float, float]:
-        """What a point is compared by: a smaller key is a better point."""
+        """Return what a point is compared by. A smaller key is a better point."""
         return self.violation.item(row), self.f.item(row)
 
     def _columns(self) -> tuple[Floats, ...]:
@@ -63,7 +67,7 @@ class Population:
 
 
 def scored(x: Floats, f: Floats, g: Floats, h: Floats, equality_tolerance: float) -> Population:
-    """Evaluated points as a population. A NaN anywhere makes its point infinitely infeasible."""
+    """Return evaluated points as a population. A NaN makes its point infinitely infeasible."""
     violation = np.empty(len(x))
     _sum_violations(violation, f.reshape(len(x), -1), g, h, equality_tolerance)
     return Population(x, f, violation, g, h)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Floats
 from .clock import Deadline
+from .population import Population
 from .space import Space
 
 Stop = Literal["target", "max_evals", "time_limit", "callback", "interrupted", "converged"]
@@ -22,6 +23,7 @@ class Run:
     max_evals: float
     """Infinite if only time limits the run."""
     deadline: Deadline
+    """Algorithms read `progress` in its place, since a replay of the run must repeat it."""
     open_ended: bool
     """The user set no budget: `max_evals` is a safety net, and converging should end the run."""
     x0: Floats
@@ -35,6 +37,10 @@ class Run:
     """Whether a point's value varies between evaluations. An algorithm may settle a None."""
     nfev: int = 0
     nit: int = 0
+    time_share: float = 0.0
+    """The share of the time limit that was spent when the last batch came back."""
+    blank: Population | None = None
+    """A population of no points with this problem's columns, once an evaluation has shown them."""
     stop: Stop | None = None
     """Why the run ended. An algorithm may set it to "converged"."""
 
@@ -43,7 +49,7 @@ class Run:
         """The share of the budget that is spent: of evaluations if they are limited, else time."""
         if math.isfinite(self.max_evals):
             return self.nfev / self.max_evals
-        return min(self.deadline.elapsed / max(self.deadline.seconds, 1e-9), 1.0)
+        return self.time_share
 
     def draw_key(self) -> int:
         """A key to a fresh stream of random numbers for a kernel: see `operators.streams`."""

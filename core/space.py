@@ -54,12 +54,17 @@ class Space:
         return np.clip(points, self.low, self.high)
 
     def rounded(self, points: Floats) -> Floats:
-        """The points as the objective sees them."""
+        """Return the points as the objective sees them."""
         return np.where(self.integer, np.rint(points) + 0.0, points)  # + 0.0 turns -0 into 0
 
     def admit(self, points: ArrayLike, name: str) -> Floats:
-        """A user's point or points as rows, checked to lie in the box."""
-        rows = np.array(points, dtype=float, ndmin=2, order="C")
+        """Return a user's point or points as rows, checked to lie in the box."""
+        try:
+            rows = np.array(points, dtype=float, ndmin=2, order="C")
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{name} must be a point or rows of points, not {points!r:.60}"
+            ) from None
         if rows.ndim != 2 or rows.shape[1] != self.dimension:
             raise InputError(f"{name} must have {self.dimension} values a point, not {rows.shape}")
         for row, column in np.argwhere(~((self.low <= rows) & (rows <= self.high))):
@@ -75,7 +80,10 @@ def _read_bounds(bounds: BoundsLike) -> tuple[Floats, Floats]:
     except (TypeError, ValueError):
         pairs = np.empty((0, 2))
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
-        raise InputError("bounds must be a (low, high) pair of numbers for each variable")
+        raise InputError(
+            "bounds must be a (low, high) pair of numbers for each variable, or a dictionary "
+            "of Real, Integer and Choice by name"
+        )
     for index, (low, high) in enumerate(pairs):
         if not (abs(low) <= WIDEST and abs(high) <= WIDEST):
             raise InputError(f"bounds[{index}]: ({low}, {high}) must be finite, within {WIDEST:g}")

@@ -98,7 +98,7 @@ def _signal_name(status: int) -> str:
     return next((each.name for each in signal.Signals if each == -status), str(-status))
 
 
-def _detached(command: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":
+def _detached(command: Sequence[str], **options: Any) -> "subprocess.Popen[Any]":
     if POSIX:
         return subprocess.Popen(command, start_new_session=True, **options)
     return subprocess.Popen(command, creationflags=_NEW_PROCESS_GROUP, **options)

@@ -11,11 +11,12 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint
 
 from ..arrays import Floats
-from ..evaluation import OnWorkers
+from ..domain.scores import Failure
 from ..objective import Objective, listed
-from ..parallel import executor_for, width_of
 from ..population import Population, scored
 from ..space import Space
+from ..workers.evaluators import evaluator_for, stays_here
+from ..workers.outcomes import outputs_of
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,9 @@ class Problem:
             self._map = partial(cast(Any, workers), self._func)
             yield
             return
-        with executor_for(workers) as executor:
-            if executor is not None:
-                self._map = OnWorkers(self._func, False, executor, width_of(workers)).outputs
+        with evaluator_for(self._func, workers) as evaluator:
+            if not stays_here(workers, None):
+                self._map = lambda points: map(_value, outputs_of(evaluator, points))
             yield
 
     def evaluate(self, points: Floats) -> Population:
@@ -114,6 +115,13 @@ class Problem:
     def violations(self, x: Floats) -> list[Floats]:
         """How far a point misses each component of each constraint."""
         return self._limits.misses(x.copy())
+
+
+def _value(output: Any) -> Any:
+    """SciPy has no failed evaluations, so a worker's death ends the run."""
+    if isinstance(output, Failure):
+        raise output
+    return output
 
 
 def _nothing(x: Floats) -> Floats:

@@ -6,29 +6,36 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from ..arrays import Floats
-from ..checkpoint import Checkpoint
 from ..clock import Deadline
+from ..domain.coding import Repair, VariablesLike
 from ..driver import drive
 from ..errors import require_count
 from ..files import StrPath
-from ..objective import Constraints, Objective
-from ..optimizer import Callback, Optimizer, Repair, Seed
-from ..parallel import Workers
+from ..loop import Callback
+from ..objective import Constraints
+from ..operators.crowding import least_crowded
+from ..operators.dominance import undominated
+from ..optimizer import Optimizer, Seed
+from ..population import Population
 from ..record import Record
 from ..registry import AlgorithmLike
-from ..space import BoundsLike
+from ..saving.journal import Moment, Since
+from ..saving.resumable import MOST_LEADERS
+from ..workers.evaluators import WorkersLike
 from .record import Front
 
 
 class ParetoOptimizer(Optimizer):
-    """`Optimizer` for several objectives: `tell` takes a row of values for each point."""
+    """`Optimizer` for several objectives: `tell` takes a row of values for each point.
+
+    The arguments, the result and the errors are those of `pareto`.
+    """
 
     _several_objectives = True
 
     def __init__(
         self,
-        bounds: BoundsLike,
+        bounds: VariablesLike,
         algorithm: AlgorithmLike = "mo-sde",
         *,
         front_size: int = 100,
@@ -41,30 +48,42 @@ class ParetoOptimizer(Optimizer):
     def _new_record(self) -> Record:
         return Front(self._front_size)
 
-    def _attach(self, checkpoint: Checkpoint) -> None:
+    def _best_first(self, points: Population) -> Population:
+        front = undominated(points)
+        if len(front) > MOST_LEADERS:
+            front = front[least_crowded(front.f, MOST_LEADERS, one_by_one=True)] + front
+        return front + points
+
+    def _take_up(self, moment: Moment, past: Since) -> None:
         """A resumed run may ask for a front of another size."""
-        if checkpoint.moment is not None and isinstance(checkpoint.moment.record, Front):
-            checkpoint.moment.record.size = self._front_size
-        super()._attach(checkpoint)
+        if isinstance(moment.record, Front):
+            moment.record.size = self._front_size
+        super()._take_up(moment, past)
 
 
 def pareto(
-    fun: Callable[[Floats], Any],
-    bounds: BoundsLike,
+    fun: Callable[..., Any],
+    bounds: VariablesLike,
     algorithm: AlgorithmLike = "mo-sde",
     *,
     front_size: int = 100,
+    args: Any = (),
     constraints: Constraints = (),
     integrality: ArrayLike | None = None,
     max_evals: int | None = None,
     time_limit: float | Deadline | None = None,
     seed: Seed = None,
     vectorized: bool = False,
-    workers: Workers = 1,
+    workers: WorkersLike = 1,
+    eval_timeout: float | None = None,
+    noisy: bool | None = None,
     callback: Callback | None = None,
     checkpoint: StrPath | None = None,
-    x0: ArrayLike | None = None,
+    log: StrPath | None = None,
+    warm_start: StrPath | None = None,
+    x0: Any = None,
     repair: Repair | None = None,
+    revisit: bool = False,
     equality_tolerance: float = 1e-4,
 ) -> OptimizeResult:
     """Find the points inside `bounds` where no objective can fall unless another rises.
@@ -83,21 +102,11 @@ def pareto(
 
     Returns:
         `x` and `fun` with a row for each point, in order of the first objective; `nfev`, `nit`,
-        `maxcv`, `stop` and `message`; and `success`, which says that the points are feasible.
-        If none was, the points are those of least violation.
+        `maxcv`, `stop`, `message` and `failures`; and `success`, which says that they are feasible.
+        If none was, the points are those of least violation. With named variables, `params` has
+        a dictionary for each point.
+
+    Raises:
+        InputError: An argument is wrong, or the checkpoint is damaged or another problem's.
     """
-    objective = Objective(fun, constraints, vectorized=vectorized)
-    optimizer = ParetoOptimizer(
-        bounds,
-        algorithm,
-        front_size=front_size,
-        integrality=integrality,
-        max_evals=max_evals,
-        time_limit=time_limit,
-        seed=seed,
-        callback=callback,
-        x0=x0,
-        repair=repair,
-        equality_tolerance=equality_tolerance,
-    )
-    return drive(optimizer, objective, workers, checkpoint)
+    return drive(ParetoOptimizer, **locals())

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -9,6 +10,7 @@ import time
 from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from desuite.core import minimize
@@ -28,9 +30,8 @@ def dask(folder, *arguments):
             process.kill()
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cluster")
+@contextmanager
+def empty_cluster(folder):
     note = folder / "scheduler.json"
     with ExitStack() as stack:
         scheduler = stack.enter_context(
@@ -40,11 +41,21 @@ def cluster(tmp_path_factory):
             assert scheduler.poll() is None
             time.sleep(0.05)
         address = json.loads(note.read_text())["address"]
-        worker = ("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", folder)
-        workers = [stack.enter_context(dask(folder, *worker)) for _ in range(2)]
+
+        def add_worker(threads=1):
+            options = ("--nthreads", str(threads), "--no-nanny", "--local-directory", folder)
+            return stack.enter_context(dask(folder, "worker", address, *options))
+
         client = stack.enter_context(distributed.Client(address, set_as_default=False))
-        client.wait_for_workers(2, timeout=120)
-        yield SimpleNamespace(address=address, client=client, workers=workers)
+        yield SimpleNamespace(address=address, client=client, add_worker=add_worker)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with empty_cluster(tmp_path_factory.mktemp("cluster")) as cluster:
+        cluster.workers = [cluster.add_worker() for _ in range(2)]
+        cluster.client.wait_for_workers(2, timeout=120)
+        yield cluster
 
 
 def test_killing_a_worker_in_mid_run_changes_nothing(cluster):
@@ -64,6 +75,41 @@ def test_killing_a_worker_in_mid_run_changes_nothing(cluster):
     here = minimize(lambda x: x @ x, **options)
     assert victim.wait(60) != 0
     assert (there.history.tolist(), there.nfev) == (here.history.tolist(), here.nfev)
+
+
+def test_crashes_and_hangs_spare_the_cluster_and_leave_no_process(cluster):
+    def fun(x):
+        if x[0] == 5:
+            os._exit(3)
+        time.sleep(600 * (x[0] == -5))
+        return x @ x
+
+    before = cluster.client.nthreads()
+    options = {"x0": [[5, 0], [-5, 0]], "max_evals": 12, "eval_timeout": 2}
+    result = minimize(fun, [(-5, 5)] * 2, "de", workers=cluster.client, **options)
+    assert (result.nfev, result.failures) == (12, 2)
+    assert cluster.client.nthreads() == before
+    assert not psutil.Process(cluster.workers[-1].pid).children()
+
+
+def test_workers_that_join_late_are_used(tmp_path):
+    def meets_three_others(x):
+        (tmp_path / f"{os.getpid()}.here").touch()
+        while len(list(tmp_path.glob("*.here"))) < 4:
+            time.sleep(0.02)
+        return x @ x
+
+    def grow():
+        late.add_worker(threads=2)
+        while not list(tmp_path.glob("*.here")):
+            time.sleep(0.02)
+        late.add_worker(threads=2)
+
+    with empty_cluster(tmp_path) as late:
+        assert minimize(sum, [(0, 1)], workers=late.client, time_limit=0).nfev == 0
+        threading.Thread(target=grow, daemon=True).start()
+        options = {"workers": late.client, "max_evals": 20, "eval_timeout": 90}
+        assert minimize(meets_three_others, [(0, 1)], "de", **options).failures == 0
 
 
 def test_minimize_runs_on_the_cluster(cli, cluster, tmp_path):

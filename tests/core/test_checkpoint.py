@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.optimize import NonlinearConstraint
 
-from desuite.core import DE, InputError, minimize, pareto, registry
+from desuite.core import DE, Choice, Failure, InputError, Integer, Real, minimize, pareto, registry
 from desuite.core.formats import Versions
 
 BOX = [(-5, 5)] * 3
@@ -52,10 +52,12 @@ def test_a_run_that_is_stopped_again_and_again_ends_bit_for_bit(algorithm, tmp_p
 
 
 def test_resuming_repeats_no_evaluation_and_may_extend_the_budget(tmp_path):
-    fun, before = Interrupted(10**9), Interrupted.calls
+    fun, before, checks = Interrupted(10**9), Interrupted.calls, []
     for budget in (50, 730, 1000, 1000):
         resumed = minimize(fun, BOX, "sde", max_evals=budget, seed=1, checkpoint=tmp_path / "run")
-    assert Interrupted.calls - before == 1000
+        checks.append(resumed.checks)
+    assert checks[0] == 0 and set(checks[1:]) <= {2, 3}
+    assert Interrupted.calls - before == 1000 + sum(checks)
     assert outcome(resumed) == outcome(minimize(bumpy, BOX, "sde", max_evals=1000, seed=1))
 
 
@@ -64,7 +66,7 @@ def test_evaluations_are_kept_when_a_new_budget_changes_the_search(algorithm, tm
     fun, before = Interrupted(10**9), Interrupted.calls
     first = minimize(fun, BOX, algorithm, max_evals=333, checkpoint=tmp_path / "run")
     second = minimize(fun, BOX, algorithm, max_evals=3000, checkpoint=tmp_path / "run")
-    assert Interrupted.calls - before == second.nfev == 3000
+    assert Interrupted.calls - before - second.checks == second.nfev == 3000
     assert second.fun <= first.fun
 
 
@@ -111,6 +113,8 @@ def saved(tmp_path):
         ({"algorithm": "jde"}, "algorithm"),
         ({"algorithm": DE(scale=0.6)}, "algorithm.scale"),
         ({"seed": 2}, "seed"),
+        ({"maximize": True}, "maximising"),
+        ({"fun": lambda x: -bumpy(x)}, "objective"),
         ({"fun": lambda x: bumpy(x + 0.01)}, "objective"),
         ({"constraints": RING}, "constraint"),
     ],
@@ -122,9 +126,95 @@ def test_another_problems_checkpoint_is_refused_and_kept(saved, change, differen
     assert saved["checkpoint"].read_bytes() == before
 
 
-def test_a_noisy_objective_can_resume(saved):
-    noise = np.random.default_rng(1)
-    assert minimize(**saved | {"fun": lambda x: noise.random(), "max_evals": 300}).nfev == 300
+def test_a_change_in_data_that_the_objective_reads_is_noticed(tmp_path):
+    data, options = tmp_path / "data.txt", {"max_evals": 200, "checkpoint": tmp_path / "run"}
+
+    def fit(x):
+        return abs(x - float(data.read_text())).sum()
+
+    data.write_text("1.0")
+    minimize(fit, BOX, **options)
+    assert minimize(fit, BOX, **options).success
+    data.write_text("1.000001")
+    with pytest.raises(InputError, match="objective or a constraint differs"):
+        minimize(fit, BOX, **options)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_edit_is_noticed_where_the_objective_is_mostly_nan(seed, tmp_path):
+    options = {"max_evals": 130, "seed": seed, "checkpoint": tmp_path / "run"}
+    minimize(lambda x: np.nan if x[0] < 3 else bumpy(x), BOX, "de", **options)
+    with pytest.raises(InputError, match="another problem"):
+        minimize(lambda x: np.nan if x[0] < 3 else bumpy(x) + 1, BOX, "de", **options)
+
+
+@pytest.mark.parametrize(
+    "edited",
+    [
+        lambda x: 2 * (x @ x),  # The optimum and its value stay as they were.
+        lambda x: max(x @ x, 1e-3),  # Only the optimum changes.
+    ],
+)
+def test_an_edit_is_noticed_at_the_optimum_and_away_from_it(edited, tmp_path):
+    options = {"x0": [[3, 3, 3], [0, 0, 0]], "max_evals": 50, "checkpoint": tmp_path / "run"}
+    minimize(lambda x: x @ x, BOX, "de", **options)
+    with pytest.raises(InputError, match="another problem"):
+        minimize(edited, BOX, "de", **options)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_noise_is_allowed_for_but_hides_no_edit(seed, tmp_path):
+    noise = np.random.default_rng(seed)
+
+    def run(shift=0, limit=20):
+        return minimize(
+            lambda x: bumpy(x) + shift + noise.normal(0, 0.1),
+            BOX,
+            "de",
+            constraints=NonlinearConstraint(RING.fun, 1, limit),
+            max_evals=3000,
+            seed=seed,
+            checkpoint=tmp_path / "run",
+        )
+
+    first = run()
+    assert run().fun == first.fun
+    for edit in ({"shift": 2}, {"limit": 20.001}):
+        with pytest.raises(InputError, match="another problem"):
+            run(**edit)
+
+
+def test_rare_noise_can_be_declared(tmp_path):
+    flips = iter([0] * 50 + [1, 1, 1, 1, 1, 1, 1, 1, 1] + [0] * 99)
+    options = {"max_evals": 50, "noisy": True, "checkpoint": tmp_path / "run"}
+    for _ in range(2):
+        assert minimize(lambda x: bumpy(x) + next(flips), BOX, "de", **options).nfev == 50
+
+
+def test_a_passing_failure_of_the_check_is_no_reason_to_refuse(saved):
+    troubles = [Failure("no licence")] * 4
+
+    def flaky(x):
+        if troubles:
+            raise troubles.pop()
+        return bumpy(x)
+
+    assert minimize(**saved | {"fun": flaky}).failures == 0
+
+
+def test_ctrl_c_during_the_check_gives_no_answer(saved):
+    with pytest.raises(KeyboardInterrupt):
+        minimize(**saved | {"fun": Interrupted(0)})
+
+
+@pytest.mark.parametrize(
+    "kind", [Choice(["b", "a"]), Choice(["a", "c"]), Integer(0, 1)], ids=["order", "other", "kind"]
+)
+def test_other_options_are_another_problem(kind, tmp_path):
+    options = {"max_evals": 9, "checkpoint": tmp_path / "run"}
+    minimize(lambda p: 1.0, {"x": Real(0, 1), "kind": Choice(["a", "b"])}, **options)
+    with pytest.raises(InputError, match="names and options"):
+        minimize(lambda p: 1.0, {"x": Real(0, 1), "kind": kind}, **options)
 
 
 def test_damage_is_refused_or_harmless(saved):
@@ -146,8 +236,8 @@ def test_damage_is_refused_or_harmless(saved):
 
 
 def test_a_newer_format_is_refused(saved, monkeypatch):
-    monkeypatch.setattr("desuite.core.checkpoint.VERSIONS", Versions("checkpoint", newest=0))
-    with pytest.raises(InputError, match=r"checkpoint of version 1.*upgrade"):
+    monkeypatch.setattr("desuite.core.saving.checkpoint.VERSIONS", Versions("checkpoint", newest=1))
+    with pytest.raises(InputError, match=r"checkpoint of version 2.*upgrade"):
         minimize(**saved)
 
 
@@ -157,7 +247,7 @@ def test_a_bad_path_fails_before_any_evaluation(tmp_path):
 
 
 def test_a_step_too_large_for_the_journal_still_ends_bit_for_bit(tmp_path, monkeypatch):
-    monkeypatch.setattr("desuite.core.checkpoint.MOST_JOURNALLED", 30)
+    monkeypatch.setattr("desuite.core.saving.journal.MOST_JOURNALLED", 30)
     options = {"max_evals": 600, "seed": 1}
     for patience in (280, 600):
         resumed = minimize(Interrupted(patience), BOX, "sde", checkpoint=tmp_path / "a", **options)
@@ -173,8 +263,10 @@ def test_a_version_1_file_still_opens(algorithm, tmp_path):
         path = files.extract(algorithm, tmp_path)
     before = Interrupted.calls
     options = {"constraints": RING, "max_evals": 1000, "seed": 1, "checkpoint": path}
-    assert minimize(Interrupted(1000), BOX, algorithm, **options).nfev == 1000
-    assert Interrupted.calls - before == 1000 - 450 + 1  # one call checks the function
+    with pytest.raises(InputError, match="another problem"):
+        minimize(lambda x: bumpy(x) + 1, BOX, algorithm, **options)
+    result = minimize(Interrupted(1000), BOX, algorithm, **options)
+    assert (result.nfev, Interrupted.calls - before - result.checks) == (1000, 1000 - 450)
 
 
 def test_a_version_1_file_of_a_front_still_opens(tmp_path):
@@ -182,4 +274,4 @@ def test_a_version_1_file_of_a_front_still_opens(tmp_path):
         path = files.extract("mo-sde", tmp_path)
     fun, before = Interrupted(1000), Interrupted.calls
     front = pareto(lambda x: (fun(x), x @ x), BOX, max_evals=1000, seed=1, checkpoint=path)
-    assert (front.nfev, Interrupted.calls - before) == (1000, 1000 - 450 + 1)
+    assert (front.nfev, Interrupted.calls - before - front.checks) == (1000, 1000 - 450)

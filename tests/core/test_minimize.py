@@ -153,7 +153,8 @@ def test_an_infeasible_problem_gives_the_least_violation():
 
 
 def test_whole_values_are_equally_likely_at_the_start():
-    points = Optimizer([(-0.5, 2.9)], DE(population_size=6000), integrality=True, seed=1).ask()
+    algorithm = DE(population_size=6000)
+    points = Optimizer([(-0.5, 2.9)], algorithm, integrality=True, revisit=True, seed=1).ask()
     values, counts = np.unique(points, return_counts=True)
     assert values.tolist() == [0, 1, 2]
     assert counts == pytest.approx([2000] * 3, rel=0.07)

@@ -2,11 +2,12 @@ import multiprocessing
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing.pool import ThreadPool
 
 import pytest
 from scipy.optimize import NonlinearConstraint
 
-from desuite.core import minimize
+from desuite.core import InputError, minimize
 from desuite.core.parallel import completed
 
 
@@ -33,6 +34,14 @@ def test_threads_give_the_result_of_one_and_are_left_running(vectorized):
     with ThreadPoolExecutor(3) as threads:
         assert search(threads, vectorized) == search(1)
         assert threads.submit(int).result() == 0
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_workers_may_be_a_map(vectorized):
+    with ThreadPool(2) as pool:
+        assert search(pool.map, vectorized) == search(map, vectorized) == search(1)
+    with pytest.raises(InputError, match="0 results"):
+        search(lambda function, points: [])
 
 
 def test_a_lambda_suits_the_standard_process_pool():

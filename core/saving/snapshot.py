@@ -8,6 +8,9 @@ import numpy as np
 
 _PLAIN = {type(None), bool, int, float, str}
 
+MOVED = {"desuite.core.checkpoint:Moment": "desuite.core.saving.journal:Moment"}
+"""Where the classes that older files name are now."""
+
 
 @dataclasses.dataclass(frozen=True)
 class Snapshot:
@@ -15,6 +18,8 @@ class Snapshot:
 
     nodes: list[Any]
     arrays: list[np.ndarray]
+    classes: dict[str, type] = dataclasses.field(default_factory=dict)
+    """The classes that the nodes name. A file has none, and they are found in loaded modules."""
 
     @classmethod
     def of(cls, root: object) -> "Snapshot":
@@ -51,7 +56,9 @@ class Snapshot:
         if dataclasses.is_dataclass(value):
             names = (field.name for field in dataclasses.fields(value))
             fields = {name: self._add(getattr(value, name), seen) for name in names}
-            return f"{kind.__module__}:{kind.__qualname__}", fields
+            name = f"{kind.__module__}:{kind.__qualname__}"
+            self.classes[name] = kind
+            return name, fields
         raise TypeError(f"a {kind.__name__} in an algorithm's state cannot be saved")
 
     def _build(self, kind: str, content: Any, built: list[Any]) -> Any:
@@ -68,8 +75,8 @@ class Snapshot:
                 return tuple(built[item] for item in content)
             case "dict":
                 return {built[key]: built[item] for key, item in content}
-        module, _, name = kind.partition(":")
-        cls: Any = vars(sys.modules[module])[name]
+        module, _, name = MOVED.get(kind, kind).partition(":")
+        cls: Any = self.classes.get(kind) or vars(sys.modules[module])[name]
         instance = object.__new__(cls)
         for field in dataclasses.fields(cls):
             if field.name in content or field.default is dataclasses.MISSING:

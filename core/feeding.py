@@ -1,0 +1,228 @@
+"""Feeding an optimizer with a function's values, until the run is done."""
+
+import math
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from . import system
+from .arrays import Floats, Ints
+from .batch import valueless
+from .domain.scores import Failure
+from .objective import Objective
+from .optimizer import Optimizer
+from .parallel import width_of
+from .population import Population
+from .saving.keeper import LEAST_PAUSE
+from .saving.witnesses import confirm, witnesses_among
+from .workers.evaluators import WorkersLike, evaluator_for, stays_here
+from .workers.here import Here
+from .workers.outcomes import PIECE_SECONDS, Evaluator, Outcome, outputs_of
+
+Watch = Callable[[Optimizer], object]
+
+
+class Feeder:
+    """Evaluates what an optimizer asks for. `watch` is called whenever evaluations are counted."""
+
+    def __init__(self, optimizer: Optimizer, objective: Objective, watch: Watch | None) -> None:
+        self._optimizer = optimizer
+        self._objective = objective
+        self._watch = watch
+        self._keeper = optimizer._keeper
+        self._confirmed = False
+        self._checks = 0
+        self._singly = False
+        """A vectorised call failed, so the points of this batch are tried one by one."""
+        self._errors: list[BaseException] = []
+        """What went wrong in the thread that saves."""
+
+    def run(self, workers: WorkersLike, timeout: float | None) -> OptimizeResult:
+        optimizer = self._optimizer
+        try:
+            try:
+                self._feed(workers, timeout)
+            except BrokenExecutor:
+                if not isinstance(workers, Executor):
+                    raise
+                message = "a process of the executor died; the run goes on in processes of its own"
+                warnings.warn(message, stacklevel=2)
+                self._feed(width_of(workers), math.inf if timeout is None else timeout)
+        except (KeyboardInterrupt, SystemError) as error:
+            if not _is_interrupt(error):
+                raise
+            if not self._confirmed and optimizer._run.nfev:
+                raise KeyboardInterrupt from None  # The saved answer may be another problem's.
+            optimizer._run.stop = "interrupted"
+        finally:
+            if self._keeper is not None and self._confirmed and optimizer._run.nfev:
+                self._keeper.save()
+            system.dismiss_guard()
+        result = optimizer.result()
+        result.checks = self._checks
+        return result
+
+    def _feed(self, workers: WorkersLike, timeout: float | None) -> None:
+        optimizer, objective, run = self._optimizer, self._objective, self._optimizer._run
+        if self._keeper is None and optimizer._earlier is None and stays_here(workers, timeout):
+            self._confirmed = True
+            self._feed_quickly()
+        if optimizer.done and self._confirmed:
+            return
+        with evaluator_for(
+            objective.call,
+            workers,
+            vectorized=objective.vectorized,
+            timeout=timeout,
+            deadline=run.deadline,
+            chunks=self._keeper is None,
+        ) as evaluator:
+            if not self._confirmed:
+                self._confirm(evaluator)
+            with self._saving(evaluator):
+                while not optimizer.done:
+                    self._evaluate_due(evaluator)
+
+    def _feed_quickly(self) -> None:
+        """Call the function here with the least overhead, until the run ends or a call fails."""
+        optimizer, clock = self._optimizer, time.monotonic
+        function, vectorized = self._objective.call, self._objective.vectorized
+        while optimizer._run.stop is None:
+            rows, x = optimizer._due()
+            if not len(x):  # The space is used up.
+                return
+            points, outputs = optimizer._coding.decoded(x), []
+            try:
+                if vectorized:
+                    outputs.append(function(points))
+                    continue
+                due = clock() + PIECE_SECONDS
+                for point in points:
+                    outputs.append(function(point))
+                    if clock() > due:  # The time limit must not wait for the rest of a slow batch.
+                        break
+            except Failure as failure:
+                rows = np.arange(len(x)) if rows is None else rows
+                count = len(x) if vectorized else 1
+                quick = [Outcome(at, 1, output, 0.0) for at, output in enumerate(outputs)]
+                outputs, quick = [], [*quick, Outcome(len(quick), count, failure, 0.0)]
+                self._deliver(rows, x, quick)
+                return
+            finally:
+                if outputs:
+                    count = len(x) if vectorized else len(outputs)
+                    if count < len(x):
+                        rows, x = np.arange(count) if rows is None else rows[:count], x[:count]
+                    optimizer._accept(rows, self._scored(x, outputs))
+                    if self._watch is not None:
+                        self._watch(optimizer)
+
+    def _evaluate_due(self, evaluator: Evaluator) -> None:
+        optimizer, run = self._optimizer, self._optimizer._run
+        rows, x = optimizer._due()
+        rows = np.arange(len(x)) if rows is None else rows
+        singly, self._singly = self._singly, False
+        if len(x):
+            points = optimizer._coding.decoded(x)
+            evaluator.evaluate(points, lambda ended: self._deliver(rows, x, ended), singly=singly)
+        run.stop = run.stop or optimizer._limit_reached()
+        if self._errors:
+            raise self._errors[0]
+
+    def _deliver(self, rows: Ints, x: Floats, ended: list[Outcome]) -> None:
+        optimizer = self._optimizer
+        if valued := [each for each in ended if not isinstance(each.output, Failure)]:
+            at = [row for each in valued for row in range(each.start, each.start + each.size)]
+            seconds = [each.seconds / each.size for each in valued for _ in range(each.size)]
+            part = self._scored(x[at], [each.output for each in valued])
+            optimizer._accept(rows[at], part, np.array(seconds))
+        for start, size, output, seconds in ended:
+            if isinstance(output, Failure) and size > 1:
+                self._singly = True
+            elif isinstance(output, Failure):
+                part, reason = valueless(x[[start]]), str(output) or "failed"
+                optimizer._accept(rows[[start]], part, np.array([seconds]), reason)
+        if self._keeper is not None:
+            self._keeper.save_if_due()
+        if self._watch is not None:
+            self._watch(optimizer)
+
+    def _scored(self, x: Floats, outputs: list[Any]) -> Population:
+        optimizer = self._optimizer
+        values, g, h = self._objective.gather(outputs, len(x))
+        return optimizer._scored(x, optimizer._signed(values), g, h)
+
+    def _confirm(self, evaluator: Evaluator) -> None:
+        """Refuse a checkpoint, or distrust an earlier log, whose values are not today's."""
+        optimizer, keeper = self._optimizer, self._keeper
+        checkpoint = None if keeper is None else keeper.checkpoint
+        if checkpoint and keeper and not self._gives(evaluator, keeper.witnesses):
+            raise checkpoint.another_problem(
+                "the objective or a constraint differs, or fails at a point where it had a value"
+            )
+        if optimizer._earlier is not None:
+            if not self._gives(evaluator, witnesses_among(optimizer._earlier)):
+                warnings.warn(
+                    "the earlier log's values are not those of this objective and these "
+                    "constraints; its best points start the search, and are evaluated anew",
+                    stacklevel=2,
+                )
+                optimizer._earlier = None
+            optimizer._trust_earlier()
+        self._confirmed = True
+
+    def _gives(self, evaluator: Evaluator, witnesses: Population | None) -> bool:
+        decoded = self._optimizer._coding.decoded
+        if not witnesses:
+            return True
+        if self._objective.guarded and (self._objective.excess(decoded(witnesses.x)) > 0).any():
+            return False
+
+        def evaluate(x: Floats) -> list[Population | None]:
+            self._checks += len(x)
+            outputs = enumerate(outputs_of(evaluator, decoded(x)))
+            return [
+                None if isinstance(output, Failure) else self._scored(x[[row]], [output])
+                for row, output in outputs
+            ]
+
+        return confirm(witnesses, evaluate, noisy=bool(self._optimizer._run.noisy))
+
+    @contextmanager
+    def _saving(self, evaluator: Evaluator) -> Iterator[None]:
+        """Save from another thread, since this one may be held up by a slow evaluation."""
+        keeper, ended = self._keeper, threading.Event()
+        if keeper is None:
+            yield
+            return
+
+        def keep_saving() -> None:
+            try:
+                while not ended.wait(LEAST_PAUSE):
+                    if isinstance(evaluator, Here):
+                        evaluator.flush()
+                    keeper.save_if_due()
+            except Exception as error:
+                self._errors.append(error)
+
+        thread = threading.Thread(target=keep_saving, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            ended.set()
+            thread.join()
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Ctrl-C inside a kernel arrives as the cause of a SystemError."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
