@@ -10,7 +10,7 @@ from ..core.arrays import Floats, Ints, Mask
 from ..core.clock import Deadline
 from ..core.milp.model import Outcome
 from ..core.milp.solver import solve_problem, warm_up
-from .model.incumbent import Board
+from .model.incumbent import Incumbent
 
 TOLERANCE = 1e-9
 """How far, as a share of itself, a bound from HiGHS's floating point is trusted."""
@@ -20,20 +20,20 @@ MOST_CUTS = 20
 
 
 def solve_exactly(
-    board: Board,
+    incumbent: Incumbent,
     fits: Callable[[Mask], bool],
     deadline: Deadline,
     *,
     undecided: Mask | None = None,
     max_nodes: int | None = None,
 ) -> None:
-    """Put HiGHS's selections and bounds on the board.
+    """Put HiGHS's selections and bounds on the incumbent.
 
-    Items that are not `undecided` stay as the board's selection has them. HiGHS may overfill a
+    Items that are not `undecided` stay as the incumbent's selection has them. HiGHS may overfill a
     resource within its tolerance. A selection that `fits` refuses is cut off, and it runs again.
     """
     warm_up()
-    instance, start = board.instance, board.chosen
+    instance, start = incumbent.instance, incumbent.chosen
     items = np.arange(len(instance.values)) if undecided is None else np.flatnonzero(undecided)
     settled = np.zeros(len(instance.values), dtype=np.bool_) if start is None else start.copy()
     settled[items] = False
@@ -53,20 +53,20 @@ def solve_exactly(
     def note(outcome: Outcome) -> None:
         if outcome.x is not None:
             chosen = selection(outcome.x)
-            if instance.values[chosen].sum() > board.value and fits(chosen):
-                board.offer(chosen, "exact")
+            if instance.values[chosen].sum() > incumbent.value and fits(chosen):
+                incumbent.offer(chosen, "exact")
         bound = offset + outcome.bound * unit
-        if board.chosen is not None and bound <= board.value * (1 + TOLERANCE) + 0.5:
-            board.tighten(board.value, "exact")
+        if incumbent.chosen is not None and bound <= incumbent.value * (1 + TOLERANCE) + 0.5:
+            incumbent.tighten(incumbent.value, "exact")
         elif math.isfinite(bound):
-            board.tighten(bound * (1 + TOLERANCE) + 1e-3, "exact")
+            incumbent.tighten(bound * (1 + TOLERANCE) + 1e-3, "exact")
 
     names = [variable.name for variable in variables]
     given = None if start is None else dict(zip(names, start[items].tolist(), strict=True))
     options = {} if max_nodes is None else {"mip_max_nodes": min(max_nodes, 2**31 - 1)}
     for _ in range(MOST_CUTS):
         outcome, _ = solve_problem(model, deadline, start=given, options=options, on_progress=note)
-        if board.proved or outcome.status != "optimal" or outcome.x is None:
+        if incumbent.proved or outcome.status != "optimal" or outcome.x is None:
             return
         taken = outcome.x > 0.5
         signs = np.where(taken, 1, -1 if fits(selection(outcome.x)) else 0)

@@ -10,7 +10,7 @@ from ..result import Progress
 from .instance import Instance
 
 
-class Board:
+class Incumbent:
     """Values and bounds are in the instance's units. A proof ends `deadline`."""
 
     def __init__(

@@ -12,7 +12,7 @@ from scipy.optimize import OptimizeResult
 from ...core import DE, minimize
 from ...core.arrays import Floats
 from ...core.registry import AlgorithmLike
-from ..model.incumbent import Board
+from ..model.incumbent import Incumbent
 from ..model.relaxation import Relaxation
 from .core_items import Core
 from .repair import Tables, repair_trials
@@ -28,10 +28,10 @@ LEAST_SHARE = 16
 
 
 @dataclass
-class Search:
+class Evolution:
     """Threads share out the trials of one population, so their number changes no result."""
 
-    board: Board
+    incumbent: Incumbent
     relaxation: Relaxation
     algorithm: AlgorithmLike | None
     rng: np.random.Generator
@@ -43,31 +43,31 @@ class Search:
 
     def rounds(self) -> Iterator[None]:
         """Search until the budget is spent, and pause after each round."""
-        board = self.board
+        incumbent = self.incumbent
         for number in count():
-            before = board.value
+            before = incumbent.value
             width = min(1 + self.repeats / 2, WIDEST)
-            core = Core.of(board.instance, self.relaxation, width, self.rng)
+            core = Core.of(incumbent.instance, self.relaxation, width, self.rng)
             largest = max(BATCH_WORK // core.tables.weights.size, FIRST_SIZE)
             value = self._round(core, min(FIRST_SIZE << min(number, 20), LAST_SIZE, largest))
             self.repeats = self.repeats + 1 if value == before else 0
             yield
-            if board.deadline.expired or board.evaluations == self.max_evals:
+            if incumbent.deadline.expired or incumbent.evaluations == self.max_evals:
                 return
 
     def _round(self, core: Core, size: int) -> int:
         """One run of DE from a fresh population. Gives the value that it reached."""
-        board, costs = self.board, -core.tables.values[:-1].astype(float)
-        spent, least, last_gain, value = board.evaluations, np.inf, 0, 0
+        incumbent, costs = self.incumbent, -core.tables.values[:-1].astype(float)
+        spent, least, last_gain, value = incumbent.evaluations, np.inf, 0, 0
 
         def follow(result: OptimizeResult) -> bool:
             nonlocal least, last_gain, value
-            board.evaluations = spent + result.nfev
+            incumbent.evaluations = spent + result.nfev
             if result.fun < least:
                 least, last_gain, chosen = result.fun, result.nfev, core.chosen(result.x)
-                value = int(board.instance.values[chosen].sum())
-                board.offer(chosen, "de")
-            return board.proved or result.nfev - last_gain >= PATIENCE * size
+                value = int(incumbent.instance.values[chosen].sum())
+                incumbent.offer(chosen, "de")
+            return incumbent.proved or result.nfev - last_gain >= PATIENCE * size
 
         result = minimize(
             lambda points: np.einsum("ij,j->i", points, costs),
@@ -79,12 +79,12 @@ class Search:
             unique=True,
             seed=self.rng,
             max_evals=None if self.max_evals is None else self.max_evals - spent,
-            time_limit=board.deadline,
+            time_limit=incumbent.deadline,
             callback=follow,
         )
         follow(result)
         if result.stop == "interrupted":
-            board.deadline.cancel()
+            incumbent.deadline.cancel()
         return value
 
     def _repair(self, tables: Tables, points: Floats, rng: np.random.Generator) -> Floats:

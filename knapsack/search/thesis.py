@@ -14,7 +14,7 @@ from ...core.clock import Deadline
 from ...core.jit import kernel
 from ...core.population import Population, precedes
 from ...core.run import Run
-from ..model.incumbent import Board
+from ..model.incumbent import Incumbent
 from ..model.instance import Instance
 from .transfer import MIXED, TRANSFERS
 
@@ -76,18 +76,18 @@ def _keep_best(best: Population, batch: Population) -> Population:
 
 
 def search_as_thesis(
-    board: Board,
+    incumbent: Incumbent,
     transfer: str,
     rng: np.random.Generator,
     max_evals: int | None,
     deadline: Deadline,
 ) -> None:
-    instance = board.instance
+    instance = incumbent.instance
     costs = -instance.values.astype(float)
 
     def follow(result: OptimizeResult) -> None:
-        board.evaluations = result.nfev
-        board.offer(result.x > 0.5, "de")
+        incumbent.evaluations = result.nfev
+        incumbent.offer(result.x > 0.5, "de")
 
     result = minimize(
         lambda points: points @ costs,
