@@ -5,4 +5,5 @@ from .problem import Problem as Problem
 from .reading.problem_file import read_problem as read_problem
 from .reading.problem_file import read_problems as read_problems
 from .result import Result as Result
-from .solver import solve as solve
+from .solver.gains import resource_gains as resource_gains
+from .solver.run import solve as solve

@@ -1,11 +1,13 @@
 """The `knapsack` command."""
 
-from typing import Annotated, Literal
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Literal
 
 from typer import Argument, Option
 
 from ...core.clock import Deadline
 from ..common.groups import Exports, Reading, Search, grouped
+from ..common.options import SEARCH
 from ..common.program import examples, new_program, run
 
 program = new_program(
@@ -19,75 +21,148 @@ File = Annotated[
     str,
     Argument(
         metavar="FILE",
-        help="Items as CSV or a workbook, or an OR-Library file; - for standard input; or "
-        "sample:projects.",
+        help="The items as CSV or a workbook, or an OR-Library file; - for standard input; or "
+        "sample:projects or sample:rules.",
     ),
 ]
-Instance = Annotated[
-    str | None, Option(metavar="K", help="One problem of a file, from 0 or by name. Default: all.")
-]
 Capacity = Annotated[
-    list[str] | None, Option(metavar="NAME=AMOUNT", help="A resource's capacity. Repeatable.")
+    list[str] | None,
+    Option(metavar="NAME=AMOUNT", help="The most that may be used of a resource. Repeatable."),
 ]
-Require = Annotated[list[str] | None, Option(metavar="ITEM", help="Must be chosen. Repeatable.")]
-Exclude = Annotated[list[str] | None, Option(metavar="ITEM", help="Must be left. Repeatable.")]
-ValueColumn = Annotated[str | None, Option(metavar="COL", help="The values, by name or from 1.")]
-NameColumn = Annotated[str | None, Option(metavar="COL", help="The names, by name or from 1.")]
-Layout = Annotated[
-    Literal["table", "mknap1", "mknap2", "gk"] | None,
-    Option(help="The file's layout. Default: detected."),
+Alternatives = Annotated[
+    int, Option(metavar="N", help="Also list the N next best different selections.")
 ]
 Transfer = Annotated[
     str | None,
-    Option(metavar="NAME", help="For ede-vns: s1 to s4, v1 to v4, sigmoid30, sigmoid50 or mixed."),
+    Option(
+        metavar="NAME",
+        help="The transfer function of ede-vns: s1 to s4, v1 to v4, sigmoid30, sigmoid50 or mixed.",
+        rich_help_panel=SEARCH,
+    ),
 ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """The rules that options set. They are named as the arguments of `read_problems` are."""
+
+    heading: ClassVar[str] = (
+        "Rules (columns headed Requires, Excludes and Mandatory need no option)"
+    )
+
+    require: Annotated[
+        list[str] | None, Option(metavar="ITEM", help="This item must be chosen. Repeatable.")
+    ] = None
+    exclude: Annotated[
+        list[str] | None, Option(metavar="ITEM", help="This item must be left. Repeatable.")
+    ] = None
+    quantity_column: Annotated[
+        str | None,
+        Option(metavar="COL", help="The column with the most copies of each item, or 'any'."),
+    ] = None
+    one_of: Annotated[
+        list[str] | None,
+        Option(metavar="COL", help="Take at most one item of each group in a column. Repeatable."),
+    ] = None
+    exactly_one_of: Annotated[
+        list[str] | None,
+        Option(metavar="COL", help="Take exactly one item of each group in a column. Repeatable."),
+    ] = None
+    at_least: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=AMOUNT", help="The least that must be used of a resource. Repeatable."
+        ),
+    ] = None
+    min_items: Annotated[
+        int | None, Option(metavar="N", help="Take at least N items. Every copy counts.")
+    ] = None
+    max_items: Annotated[
+        int | None, Option(metavar="N", help="Take at most N items. Every copy counts.")
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contents:
+    """What stands where in the file. These too are arguments of `read_problems`."""
+
+    heading: ClassVar[str] = "What the file holds (COL is a heading, or a position from 1)"
+
+    value_column: Annotated[
+        str | None, Option(metavar="COL", help="The column of the items' values.")
+    ] = None
+    name_column: Annotated[
+        str | None, Option(metavar="COL", help="The column of the items' names.")
+    ] = None
+    ignore: Annotated[
+        list[str] | None,
+        Option(metavar="COL", help="This column is neither a resource nor a rule. Repeatable."),
+    ] = None
+    limits_row: Annotated[
+        int | None, Option(metavar="N", help="The row that holds the capacities, from 1.")
+    ] = None
+    items_in: Annotated[
+        Literal["rows", "columns"] | None,
+        Option(help="Which way the items run. By default the headings show it."),
+    ] = None
+    blank_amounts: Annotated[
+        Literal["zero", "refuse"] | None,
+        Option(
+            help="What to do with a blank amount. By default it is 0, with a note, unless it is a "
+            "weight, a volume or an item's only amount."
+        ),
+    ] = None
+    layout: Annotated[
+        Literal["table", "mknap1", "mknap2", "gk"] | None,
+        Option(help="The layout of the file. By default it is detected."),
+    ] = None
+    instance: Annotated[
+        str | None,
+        Option(metavar="K", help="Solve only one problem of the file, from 0 or by its name."),
+    ] = None
 
 
 @program.command(
     epilog=examples(
         'knapsack solve sample:projects --capacity "Capital=4000" --require "Fire suppression"',
+        "knapsack solve sample:rules --quantity-column Quantity --one-of Group --alternatives 3",
         "knapsack solve cargo.xlsx --capacity weight=24000 --capacity volume=67.5 -o load.csv",
         "knapsack solve mknapcb9.txt --instance 0 --method de --time-limit 5 --json",
-        "knapsack solve mknap2.txt --instance WEING7 --method de --algorithm ede-vns --transfer v2",
     )
 )
 @grouped
 def solve(
     file: File,
-    instance: Instance = None,
     capacity: Capacity = None,
-    require: Require = None,
-    exclude: Exclude = None,
-    value_column: ValueColumn = None,
-    name_column: NameColumn = None,
-    layout: Layout = None,
-    transfer: Transfer = None,
+    alternatives: Alternatives = 0,
     *,
+    rules: Rules,
+    contents: Contents,
     reading: Reading,
     search: Search,
+    transfer: Transfer = None,
     outputs: Exports,
 ) -> None:
     """Find the most valuable selection, and say how good it is.
 
-    Stops when it is proved optimal, at the time limit (by default 10 s a problem), or at Ctrl-C.
+    It stops once the selection is proved optimal, at the time limit (by default 10 s for each
+    problem), or at Ctrl-C.
     """
     limit = Deadline(search.time_limit)
     from ...knapsack import read_problems
-    from .commands import check_outputs, parse_capacities, solve_all
+    from .commands import check_outputs, parse_amounts, solve_all
 
     check_outputs(outputs, file)
-    problems = read_problems(
-        file,
-        instance=None if instance == "all" else instance,
-        capacities=parse_capacities(capacity or []),
-        require=require or (),
-        exclude=exclude or (),
-        value_column=value_column,
-        name_column=name_column,
-        layout=layout,
-        format=reading.format(),
-    )
-    solve_all(problems, search, transfer, outputs, limit)
+    given = {
+        name: each for name, each in (vars(rules) | vars(contents)).items() if each is not None
+    }
+    given |= {
+        "capacities": parse_amounts("--capacity", capacity),
+        "at_least": parse_amounts("--at-least", rules.at_least),
+        "instance": None if contents.instance == "all" else contents.instance,
+    }
+    problems = read_problems(file, format=reading.format(), **given)
+    solve_all(problems, search, outputs, limit, transfer=transfer, alternatives=alternatives)
 
 
 def main() -> None:

@@ -19,10 +19,16 @@ def check_result_path(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
 
 
 def save_result(path: StrPath, result: Result, *more: Result) -> None:
-    """Write atomically, in the format of the suffix.
+    """Write results atomically, in the format of the suffix.
 
-    A table lists the chosen items, or for several results has a row for each. JSON has a line
-    for each result.
+    Args:
+        path: A .csv or .tsv file gets the chosen items. A workbook also gets the resources, any
+            alternatives and a summary. A .json file gets what `--json` prints.
+        result: What `solve` returned.
+        more: Further results. A table then has a row for each, and JSON a line for each.
+
+    Raises:
+        InputError: The suffix is unknown, or the file cannot be written.
     """
     check_result_path(path)
     results = (result, *more)
@@ -31,17 +37,8 @@ def save_result(path: StrPath, result: Result, *more: Result) -> None:
     elif more:
         write_table(path, _summary(results))
     else:
-        resources = Sheet("Resources", ("resource", "capacity", "used", "slack"), result.resources)
-        write_table(path, chosen_items(result), resources, _summary(results))
-
-
-def chosen_items(result: Result) -> Sheet:
-    problem = result.problem
-    rows = [
-        (problem.items[item], problem.values[item], *problem.weights[:, item])
-        for item in result.selected
-    ]
-    return Sheet("Items", ("item", "value", *problem.resources), rows)
+        items, resources, *alternatives = result.sheets()
+        write_table(path, items, resources, _summary(results), *alternatives)
 
 
 def _summary(results: Iterable[Result]) -> Sheet:

@@ -12,7 +12,14 @@ MOST_BARS = 12
 
 
 def convergence_plot(result: Result) -> "Figure":
-    """Value and bound against time, beside the use of the tightest resources."""
+    """Draw the value and the bound against time, beside the use of the tightest resources.
+
+    Args:
+        result: What `solve` returned.
+
+    Returns:
+        A Matplotlib figure, which is neither shown nor saved.
+    """
     figure, (left, right) = new_figure(1, 2, (9.0, 3.4), width_ratios=(3, 2))
     _convergence(left, result)
     _use(right, result)
@@ -35,7 +42,11 @@ def _convergence(axes: Any, result: Result) -> None:
 
 
 def _use(axes: Any, result: Result) -> None:
-    shares = [(100 * float(use.used / (use.capacity or 1)), use.name) for use in result.resources]
+    shares = [
+        (100 * max(float(use.used / use.capacity), 0) if use.capacity else 0.0, use.name)
+        for use in result.resources
+        if use.capacity is not None and use.capacity >= 0
+    ]
     shown = sorted(shares, reverse=True)[:MOST_BARS][::-1]
     bars = axes.barh(range(len(shown)), [share for share, _ in shown], height=0.6)
     axes.bar_label(bars, fmt="{:.1f}%", padding=3, fontsize=9)

@@ -1,62 +1,128 @@
 """A table of named items, with a column for the value and one for each resource."""
 
-from collections.abc import Mapping
-from decimal import Decimal
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ...core.errors import InputError
-from ...datasets import Source, Table, TableFormat, read_table
-from ...datasets.tables.cells import NO_NUMBER, heading_keys, parse_number, quoted
-from ..problem import Number, Problem, check_size, exact
+from ...datasets import Source, Table, TableError, TableFormat, read_table
+from ...datasets.tables.body import Reserve
+from ...datasets.tables.cells import heading_keys, is_word, key, quoted
+from ...datasets.tables.format import kept_rows
+from ..amounts import exact
+from ..problem import Problem, check_size
+from .choices import Choices, Column
+from .limits import GLANCE, Limits, read_limits, unit_of
+from .rule_columns import read_rules, role_by_heading
+from .special_rows import RowSorter, looks_special
+from .vocabulary import IDS, NAMES, SIZE_WORDS, VALUES, words_of
 
-NAMES = ("name", "item", "item name", "project", "project name", "order", "product", "title", "id")
-VALUES = ("value", "profit", "npv", "benefit", "return", "revenue", "margin", "utility", "score")
-CAPACITY_LABELS = frozenset(["capacity", "capacities", "limit", "limits", "budget", "available"])
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+SMALL_FILE, SMALL_FRAME = 500_000, 10_000
+"""Up to so many bytes or rows, every row's label is looked at before summaries are sought."""
+FLOAT_DIGITS = 15
+"""A float keeps every digit of a number that is written in no more characters than this."""
+BLANKS = frozenset(["", "-", "--", "\u2013", "\u2014"])
+"""These can mean that an item uses none of a resource. A "?" or "n/a" cannot."""
 
 
-def read_items(
-    source: Source,
-    format: TableFormat | None,
-    capacities: Mapping[str, Any],
-    value_column: str | int | None,
-    name_column: str | int | None,
-) -> Problem:
-    """The resources are the columns with a capacity, in the capacity row or in `capacities`."""
-    chosen = [str(name) for name in (value_column, name_column) if name is not None]
-    table = read_table(source, format, expect=(*NAMES, *VALUES, *chosen, *capacities))
-    value = _value_column(table, value_column)
-    limits = _capacity_row(table, value)
-    items = table.take([row for row in range(len(table)) if row != limits])
-    if not len(items):
+def read_items(source: "Source | DataFrame", format: TableFormat, choices: Choices) -> Problem:
+    """Read a problem from a table. The resources are the columns that have a limit."""
+    table = _table(source, format, choices)
+    value = _value_column(table, choices.value_column)
+    ignored = set(map(table.column, choices.ignore))
+    named = {value, *ignored, *map(table.column, choices.rule_columns)}
+    limited = set(map(table.column, [*choices.capacities, *choices.at_least]))
+    name = _name_column(table, choices.name_column, named | limited)
+    sorter = RowSorter(table, value, name, kept_rows(format))
+    rows = sorter.sort(choices.limits_row, has_capacities=bool(choices.capacities))
+    if not len(items := rows.items):
         raise table.error("has no items")
-    given = _given_capacities(table, capacities)
-    stated = {} if limits is None else _stated_capacities(table, limits, {value, *given})
-    amounts = dict(sorted((stated | given).items()))
-    if not amounts:
-        raise table.error("no capacity is given; add a row 'capacity', or --capacity NAME=AMOUNT")
-    check_size(table.place, len(items), len(amounts))
+    values = _values(items, value)
 
-    used = {value, *amounts}
-    name = _name_column(items, used) if name_column is None else table.column(name_column)
+    taken = named | ({name} if name is not None else set())
+    ids = {at for at, heading in enumerate(table.names) if key(heading) in IDS}
+    limits = read_limits(rows, taken | ids, choices.capacities, choices.at_least)
+    if not limits.columns and not choices.has_count:
+        raise table.error("no capacity is given; add a row 'capacity', or --capacity NAME=AMOUNT")
+    check_size(table.place, len(items), len(limits.columns))
+    weights = _weights(items, limits, choices.blank_amounts)
+    free = [at for at in range(len(table.names)) if at not in taken and at not in limits.columns]
     labels = [""] * len(items) if name is None else items.texts(name)
+    resources = [table.names[column] for column in limits.columns]
     problem = Problem(
-        _numbers(items, value, signed=True),
-        [_numbers(items, column) for column in amounts],
-        list(amounts.values()),
-        items=[label or f"row {row.number}" for label, row in zip(labels, items.rows, strict=True)],
-        resources=[table.names[column] for column in amounts],
-        name=PurePath(source.name).stem,
+        values,
+        weights,
+        [limits.capacities.get(column) for column in limits.columns],
+        items=[label or f"row {n}" for label, n in zip(labels, items.row_numbers, strict=True)],
+        resources=resources,
+        name=PurePath(source.name).stem if isinstance(source, Source) else "",
+        at_least={table.names[column]: least for column, least in limits.minimums.items()},
+        **read_rules(items, name, free, choices),
     )
-    problem.notes = table.notes + [
-        f"{table.where(column=column)}: has no capacity, so it limits nothing"
-        for column in range(len(table.names))
-        if column != name and column not in used and _has_numbers(items, column)
-    ]
+    for column in ignored:
+        items.ignore(column, "given to --ignore")
+    for column in limits.columns:
+        items.use(column, "resource", unit_of(items, column))
+    items.use(value, "value")
+    if name is not None:
+        items.use(name, "name", "")
+    problem.notes, problem.reading = list(table.notes), table.reading()
     return problem
 
 
-def _value_column(table: Table, choice: str | int | None) -> int:
+def _table(source: "Source | DataFrame", format: TableFormat, choices: Choices) -> Table:
+    """Read the table, and turn it if the items run across the columns."""
+    chosen = (choices.value_column, choices.name_column, *choices.rule_columns)
+    expect = (*NAMES, *VALUES, *(str(c) for c in chosen if c is not None), *choices.capacities)
+
+    def read(reserve: Reserve | None) -> Table:
+        table = read_table(source, format, expect=expect, reserve=reserve)
+        if choices.items_in is None and _runs_across(table, choices.value_column):
+            table.guess("the items were taken to run across the columns", "--items-in rows")
+        elif choices.items_in != "columns":
+            return table
+        return table.transposed(reserve)
+
+    if (
+        len(source.content) > SMALL_FILE
+        if isinstance(source, Source)
+        else len(source) > SMALL_FRAME
+    ):
+        return read(None)
+    try:
+        return read(looks_special)
+    except TableError as error:
+        # A "Total" that is not the sum of all items may be the sum of the chosen ones.
+        with suppress(InputError):
+            table = read(lambda cells: looks_special(cells) or _is_total(cells))
+            sorter = RowSorter(table, _value_column(table, choices.value_column), None, ())
+            totals = [at for at, (_, cells) in enumerate(table.rows) if _is_total(cells)]
+            if totals and all(map(sorter.adds_up_choices, totals)):
+                return table
+        raise error from None
+
+
+def _is_total(cells: Sequence[str]) -> bool:
+    return key(next(filter(is_word, cells), "")) in ("total", "totals", "sum")
+
+
+def _runs_across(table: Table, choice: Column | None) -> bool:
+    """Whether the value's heading stands in the first column, and not in the header."""
+    if isinstance(choice, int) or str(choice).isdigit():
+        return False
+    wanted = set(map(key, VALUES if choice is None else [choice]))
+    if table.has_header and any(wanted & heading_keys(name) for name in table.names):
+        return False
+    return any(wanted & heading_keys(cell) for cell in set(table.texts(0)))
+
+
+def _value_column(table: Table, choice: Column | None) -> int:
     if choice is not None:
         return table.column(choice)
     found = list(dict.fromkeys(at for name in VALUES if (at := table.find(name)) is not None))
@@ -69,75 +135,86 @@ def _value_column(table: Table, choice: str | int | None) -> int:
         raise InputError(f"{error}; choose one with --value-column") from None
 
 
-def _name_column(items: Table, used: set[int]) -> int | None:
-    named = (items.find(name) for name in NAMES)
-    worded = (column for column in range(len(items.names)) if items.non_numbers(column))
-    return next((at for each in (named, worded) for at in each if at not in {None, *used}), None)
+def _name_column(table: Table, choice: Column | None, taken: set[int]) -> int | None:
+    if choice is not None:
+        return table.column(choice)
+    head = table.take(range(min(len(table), GLANCE)))
+    named = (table.find(name) for name in NAMES)
+    worded = (
+        column
+        for column, heading in enumerate(table.names)
+        if 2 * len(head.non_numbers(column)) >= len(head) and not role_by_heading(heading)
+    )
+    return next((at for each in (named, worded) for at in each if at not in {None, *taken}), None)
 
 
-def _capacity_row(table: Table, value: int) -> int | None:
-    """The row with a label such as "capacity" and no value. An item may be named Budget."""
-    labelled = {row.number for row in table.split(*CAPACITY_LABELS)[1].rows}
-    found = []
-    for at, (number, cells) in enumerate(table.rows):
-        cell = cells[value]
-        if cell in NO_NUMBER or cell == "0" or number in labelled:
-            labels = {label for text in cells for label in heading_keys(text)} & CAPACITY_LABELS
-            if labels and (not parse_number(cell) or (cell == "0" and "capacity" in labels)):
-                found.append(at)
-            elif number in labelled:
-                table.notes.append(f"{table.where(at)}: has a value, so it was taken for an item")
-    if len(found) > 1:
-        raise table.error("is a second row of capacities", found[1])
-    return found[0] if found else None
+def _values(items: Table, column: int) -> list[Any]:
+    try:
+        return _numbers(items, column, items.column_unit(column))
+    except TableError as error:
+        if error.cause != "the value is missing":
+            raise
+        raise InputError(f"{error}; if the row holds the limits, give --limits-row") from None
 
 
-def _stated_capacities(table: Table, row: int, skipped: set[int]) -> dict[int, Number]:
-    amounts = {}
-    for column, cell in enumerate(table.rows[row].cells):
-        is_label = not CAPACITY_LABELS.isdisjoint(heading_keys(cell))
-        if column in skipped or cell in NO_NUMBER or is_label:
+def _weights(items: Table, limits: Limits, blank_amounts: str | None) -> list[list[Any]]:
+    """Read what the items use. A blank can be a zero where the item has some other amount."""
+    blanks = {column: _blank_rows(items, column) for column in limits.columns}
+    bare = set.intersection(*blanks.values()) if blanks else set()
+    weights = []
+    for column, rows in blanks.items():
+        is_size = not SIZE_WORDS.isdisjoint(words_of(items.names[column]))
+        doubtful = {"zero": set(), "refuse": rows}.get(
+            blank_amounts or "", rows if is_size else bare
+        )
+        if doubtful:
+            cause = "the value is missing; if the item uses none, give --blank-amounts zero"
+            raise items.error(cause, min(doubtful), column)
+        if rows and blank_amounts is None:
+            more = f", like {len(rows) - 1:,} more in its column" if len(rows) > 1 else ""
+            items.guess(
+                f"is blank and was taken as 0{more}", "--blank-amounts refuse", min(rows), column
+            )
+        filled = items.take([at for at in range(len(items)) if at not in rows]) if rows else items
+        numbers = iter(_numbers(filled, column, unit_of(items, column)) if len(filled) else ())
+        weights.append([0 if at in rows else next(numbers) for at in range(len(items))])
+    _check_signs_and_sizes(items, limits, weights)
+    return weights
+
+
+def _check_signs_and_sizes(items: Table, limits: Limits, weights: list[list[Any]]) -> None:
+    """Notice costs that are written as negative numbers, and a capacity in a larger unit."""
+    for column, amounts in zip(limits.columns, weights, strict=True):
+        capacity = limits.capacities.get(column)
+        if capacity is None:
             continue
-        if parse_number(cell) or _has_numbers(table, column):
-            pair = table.take([row - 1, row])  # an item too, so that another unit is refused
-            amount = pair.decimals(column, missing=True)[1]
-            amounts[column] = exact(amount, table.where(row, column))
-    return amounts
+        if min(amounts) < 0 and max(amounts) <= 0 <= capacity:
+            cause = "no amount is positive, and a negative one adds to the capacity"
+            if not limits.minimums and all(max(each) <= 0 for each in weights):
+                raise items.error(f"{cause}; write costs as positive numbers", column=column)
+            items.notes.append(f"{items.where(column=column)}: {cause}, so it limits nothing")
+        elif 0 < capacity < min(amounts):
+            place = items.where(column=column)
+            items.notes.append(f"{place}: no item fits; is the capacity in the same unit?")
 
 
-def _given_capacities(table: Table, capacities: Mapping[str, Any]) -> dict[int, Number]:
-    amounts = {}
-    for name, amount in capacities.items():
-        column, place = table.column(name), f"the capacity of {name}"
-        if column in amounts:
-            raise InputError(f"{place} is given twice")
-        if isinstance(amount, str):
-            amount = _typed_amount(table, column, amount, place)
-        amounts[column] = exact(amount, place)
-    return amounts
+def _blank_rows(items: Table, column: int) -> set[int]:
+    with suppress(InputError):
+        if len(items) > SMALL_FRAME and not np.isnan(items.floats(column)).any():
+            return set()
+    return {row for row, cell in enumerate(items.texts(column)) if cell in BLANKS}
 
 
-def _typed_amount(table: Table, column: int, text: str, place: str) -> Decimal:
-    """An amount as typed in a command, where a point is a decimal point unless one says not."""
-    number = parse_number(text.strip())
-    if number is None:
-        raise InputError(f"{place}: {quoted(text)} is not a number")
-    if number.is_ambiguous and "," in text:
-        raise InputError(f"{place}: {text} is ambiguous; use a decimal point and no separators")
-    if number.unit and number.unit != table.unit(column):
-        raise InputError(f"{place}: give {text} as a bare number, in the unit of its column")
-    return next(iter(number.values.values()))
-
-
-def _numbers(items: Table, column: int, *, signed: bool = False) -> list[Any]:
-    """Floats are quicker to read, and keep every digit of a short number."""
-    is_short = max(map(len, items.texts(column))) <= 15
-    numbers: list[Any]
-    numbers = items.floats(column, missing=False).tolist() if is_short else items.decimals(column)
-    for row in {numbers.index(extreme(numbers)) for extreme in (min, max)}:
-        exact(numbers[row], items.where(row, column), signed=signed)
+def _numbers(items: Table, column: int, unit: str) -> list[Any]:
+    """Floats are far quicker to read from a long table, and keep every digit of a short number."""
+    numbers: list[Any] = []
+    if len(items) > SMALL_FRAME and _are_short(items, column):
+        numbers = items.floats(column, missing=False, unit=unit).tolist()
+    numbers = numbers or items.decimals(column, unit=unit)
+    for row in {numbers.index(extreme(numbers, key=abs)) for extreme in (min, max)}:
+        exact(numbers[row], items.where(row, column), signed=True)
     return numbers
 
 
-def _has_numbers(table: Table, column: int) -> bool:
-    return any(parse_number(cells[column]) for _, cells in table.rows[:20])
+def _are_short(items: Table, column: int) -> bool:
+    return max(map(len, items.texts(column))) <= FLOAT_DIGITS

@@ -9,7 +9,8 @@ from pathlib import PurePath
 import numpy as np
 
 from ...core.errors import InputError
-from ..problem import MAX_WEIGHTS, Number, Problem, check_size, exact
+from ..amounts import Number, exact
+from ..problem import MAX_WEIGHTS, Problem, check_size
 
 MAX_PROBLEMS = 10_000
 

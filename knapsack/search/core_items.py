@@ -1,93 +1,133 @@
-"""Core reduction: DE searches the items that nearly break even, and the LP decides the rest."""
+"""Core reduction: DE combines the moves that nearly break even, and leaves the rest as it is.
 
+The repair sees each move as an item. A move that uses more than it frees is an item that is not
+chosen yet. Any other move is the dropping of an item that is chosen: one that is `inside`.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import expit
 
 from ...core.arrays import Floats, Ints, Mask
-from ..model.instance import Instance
-from ..model.relaxation import Relaxation
-from .repair import LARGEST, Tables, drop_and_add
+from .centre import Centre
+from .moves import Moves
+from .pieces import Pieces
+from .tables import Tables
 
-BASE_SIZE = 50
-"""A core has this many items and two more for each resource, if the items are alike in size."""
+BASE_SIZE, PER_RESOURCE = 50, 2
+"""A core has this many items, and so many more for each resource, if they are alike in size."""
+MOST_UNEVEN = 2
+"""Where their sizes differ, it grows by the deviation of their logarithms, up to this."""
+SIZE_POWERS = (0.5, 1)
+"""A large item's margin says less about it than the same margin says about a small one. So it is
+divided by a power of the item's size, which is drawn from this range for each round."""
+BULK = 2.0
+"""Several copies enter the core as one item only up to this many times the size of a large item."""
 RANKINGS = 256
 NOISE = 0.6
 """How far an item strays among the rankings, in units of the core's median leaning."""
+STEEPNESS, LEAST_CHANCE = 2.0, 0.001
+"""How the chance that a random gene chooses its item follows the leaning, and its least value."""
+PENALTY, PENALTY_PER_ROOT, PENALTY_RANGE = 1.1, 0.25, (0.8, 1.2)
+"""Overfilling costs the walk this multiple of the price, and more by the root of the number of
+resources, since a selection that fits is then rarer. Chance varies it from round to round."""
 
 
 @dataclass(frozen=True)
 class Core:
-    instance: Instance
-    items: Ints
-    settled: Mask
-    """The items outside the core that are taken."""
-    ranking: Ints
-    """Of all the instance's items."""
+    centre: Centre
+    moves: Moves
     tables: Tables
 
     @classmethod
     def of(
-        cls, instance: Instance, relaxation: Relaxation, width: float, rng: np.random.Generator
+        cls,
+        centre: Centre,
+        reduced_costs: Floats,
+        capacities: Ints,
+        rng: np.random.Generator,
+        *,
+        width: float = 1.0,
+        strictness: float = 1.0,
     ) -> Self:
-        """A core of `width` times the usual size. Chance varies it from round to round."""
-        resources = len(instance.capacities)
-        # A large item's margin says less about it than the same margin says about a small one.
-        leanings = relaxation.margins / instance.values ** rng.uniform(0.5, 1)
-        unevenness = 1 + min(np.log(instance.values).std(), 2)
-        count = round(width * unevenness * (BASE_SIZE + 2 * resources))
-        items = _nearest(leanings, relaxation.inside, count)
-        settled = relaxation.inside.copy()
-        settled[items] = False
-        values, weights = instance.values[items], instance.weights[items]
+        """Return a core of `width` times the usual size.
 
-        leanings = leanings[items] / max(width * np.median(np.abs(leanings[items])), 1e-30)
+        `strictness` multiplies the price of overfilling.
+        """
+        program, margins = centre.instance.program, centre.margins
+        moves = Moves.of(Pieces.of(centre.instance, centre.x, margins), margins, reduced_costs)
+        values, weights = moves.changes @ program.values, moves.changes @ program.weights
+        slack = capacities - centre.x @ program.weights
+        if centre.instance.owed:  # No other move could fill a group that one has emptied.
+            kept = np.flatnonzero(weights[:, -1] <= 0)
+            moves, values, weights = moves.take(kept), values[kept], weights[kept]
+        if not len(values):  # DE needs a gene, so it gets a move that changes nothing.
+            moves = Moves(moves.pieces, csr_array((1, len(moves.pieces.on)), dtype=np.int64))
+            values, weights = np.zeros(1, dtype=np.int64), np.zeros((1, len(slack)), dtype=np.int64)
+        inside = weights @ centre.floored_prices(values, weights) < 0
+        gains = values - weights @ centre.prices
+        sizes = np.maximum(np.abs(values), np.abs(weights) @ centre.prices - np.abs(gains)).clip(1)
+        copies = abs(moves.changes).max(axis=1).toarray().ravel().clip(1)
+        leanings = gains / (sizes / copies) ** rng.uniform(*SIZE_POWERS)
+        unevenness = 1 + min(np.log(sizes / copies).std(), MOST_UNEVEN)
+        count = round(width * unevenness * (BASE_SIZE + PER_RESOURCE * len(slack)))
+        is_bulky = (copies > 1) & (sizes > width * BULK * np.quantile(sizes / copies, 0.9))
+        items = _nearest(np.where(is_bulky, np.inf, -leanings), inside, count)
+
+        moves, inside, signs = moves.take(items), inside[items], np.where(inside[items], -1, 1)
+        values, weights = signs * values[items], signs[:, None] * weights[items]
+        leanings = signs * leanings[items]
+        leanings /= max(width * np.median(np.abs(leanings)), 1e-30)
         noisy = leanings + NOISE * rng.standard_normal((RANKINGS, len(items)))
-        penalties = _penalties(relaxation.prices, values, weights) * rng.uniform(0.8, 1.2)
-        scale = LARGEST / max((weights * penalties).max(), values.max())
-        tables = Tables(
-            values=_with_blank(values),
-            weights=_with_blank(weights),
-            capacities=instance.capacities - instance.weights[settled].sum(axis=0),
-            coarse_values=_with_blank(values * scale).astype(np.uint16),
-            coarse_weights=_with_blank(weights * (penalties * scale)).astype(np.uint16),
-            value_scale=float(scale),
-            weight_scales=penalties * scale,
-            thresholds=np.clip(expit(-2 * leanings), 0.001, 0.999),
+        penalties = (
+            centre.floored_prices(values, weights) * strictness * rng.uniform(*PENALTY_RANGE)
+        )
+        penalties *= PENALTY + PENALTY_PER_ROOT * np.sqrt(len(slack))
+        tables = Tables.of(
+            values,
+            weights,
+            slack + weights[inside].sum(axis=0),
+            penalties,
+            inside,
+            moves.clashes(),
+            thresholds=np.clip(expit(-STEEPNESS * leanings), LEAST_CHANCE, 1 - LEAST_CHANCE),
             orders=np.argsort(-noisy, axis=1, kind="stable"),
         )
-        ranking = np.argsort(-relaxation.margins / instance.values, kind="stable")
-        return cls(instance, items, settled, ranking, tables)
+        return cls(centre, moves, tables)
 
-    def chosen(self, point: Floats) -> Mask:
-        """A repaired trial as a selection of all items, with any that still fit."""
-        weights, chosen = self.instance.weights, self.settled.copy()
-        chosen[self.items] = point > 0.5
-        slack = self.instance.capacities - weights[chosen].sum(axis=0)
-        drop_and_add(chosen, slack, weights, self.ranking)
-        return chosen
+    def point(self, chosen: Mask) -> Ints:
+        """Return the program's point for a choice of the core's items."""
+        return self.centre.x + (chosen != self.tables.inside[:-1]) @ self.moves.changes
+
+    @property
+    def offset(self) -> int:
+        """What the value of a choice of the core's items lacks of the value of its point."""
+        program, tables = self.centre.instance.program, self.tables
+        return int(program.values @ self.centre.x - tables.values @ tables.inside)
+
+    def neighbours(self) -> Iterator[tuple[int, Ints]]:
+        """Yield the value and point of each move, and each pair of moves, that fits; best first."""
+        tables, signs = self.tables, np.where(self.tables.inside, -1, 1)
+        allowed = np.triu(tables.clashes == 0, 1)
+        slack = tables.capacities - tables.inside @ tables.weights
+        for amounts, room in zip(signs * tables.weights.T, slack, strict=True):
+            allowed &= amounts[:, None] + amounts <= room
+        pairs = np.argwhere(allowed)
+        totals = (signs * tables.values)[pairs].sum(axis=1)
+        total = int(self.centre.instance.program.values @ self.centre.x)
+        for at in np.argsort(-totals, kind="stable"):
+            chosen = tables.inside.copy()
+            chosen[pairs[at]] ^= True
+            yield total + int(totals[at]), self.point(chosen[:-1])
 
 
-def _nearest(leanings: Floats, inside: Mask, count: int) -> Ints:
-    """The items that lean least, in equal numbers from inside and outside."""
-    order = np.argsort(np.abs(leanings), kind="stable")
+def _nearest(losses: Floats, inside: Mask, count: int) -> Ints:
+    """Return the items that lose least, in equal numbers from inside and outside."""
+    order = np.argsort(losses, kind="stable")
     inside = inside[order]
     places = np.where(inside, inside.cumsum(), (~inside).cumsum())
     return order[np.argsort(places, kind="stable")[:count]]
-
-
-def _penalties(prices: Floats, values: Ints, weights: Ints) -> Floats:
-    """What the walk pays for overfilling each resource by one unit.
-
-    Even a resource that the LP finds free costs something. The more resources there are, the
-    rarer is a selection that fits, and the higher the price must be.
-    """
-    sizes = np.maximum(weights.mean(axis=0), 1)
-    even = max(prices @ sizes, 1e-3 * values.mean()) / len(prices) / sizes
-    return (1.1 + 0.25 * np.sqrt(len(prices))) * (prices + 0.2 * even)
-
-
-def _with_blank(rows: np.ndarray) -> np.ndarray:
-    return np.concatenate([rows, np.zeros_like(rows[:1])])

@@ -72,6 +72,11 @@ def minus(_: Any, one: Any, other: Any) -> Any:
 
 
 @_operation
+def lesser(_: Any, one: Any, other: Any) -> Any:
+    return _lanes(_lanes, _lanes), _calling("umin", _vector)
+
+
+@_operation
 def least(_: Any, vector: Any) -> Any:
     return types.uint16(_lanes), _calling("vector.reduce.umin", _vector.element)
 

@@ -1,6 +1,6 @@
 """Paldrak's method (chapter 4): EDE-VNS on real genes, with no repair and no help from the LP."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,7 @@ from ...core.jit import kernel
 from ...core.population import Population, precedes
 from ...core.run import Run
 from ..model.incumbent import Incumbent
-from ..model.instance import Instance
+from ..model.program import Program
 from .transfer import MIXED, TRANSFERS
 
 MOST_SWAPS = 500
@@ -32,7 +32,7 @@ class BinaryState(EDEVNSState):
 class BinaryEDEVNS(EDEVNS):
     """Members hold genes; what is evaluated is a selection drawn from them (fig. 4.13)."""
 
-    instance: Instance
+    program: Program
     transfer: str = "mixed"
     population_size: int = 100
 
@@ -59,13 +59,11 @@ class BinaryEDEVNS(EDEVNS):
 
     def _swaps(self, run: Run, best: Floats) -> Floats:
         """Figure 4.12. A kernel lays out the path, so that its points go out as one batch."""
-        instance, count = self.instance, len(best)
+        program, count = self.program, len(best)
         pairs = run.rng.integers(count, size=(min(count, MOST_SWAPS) + 1, 2))
-        pairs[0] = run.rng.choice(count, 2, replace=False)
+        pairs[0] = run.rng.choice(count, 2, replace=count < 2)
         path = np.empty((len(pairs), count))
-        binary_swaps(
-            path, best.copy(), pairs, instance.values, instance.weights, instance.capacities
-        )
+        binary_swaps(path, best.copy(), pairs, program.values, program.weights, program.capacities)
         return path
 
 
@@ -83,17 +81,18 @@ def search_as_thesis(
     deadline: Deadline,
 ) -> None:
     instance = incumbent.instance
-    costs = -instance.values.astype(float)
+    program = replace(instance.program, capacities=instance.tight_capacities)
+    costs = -program.values.astype(float)
 
     def follow(result: OptimizeResult) -> None:
         incumbent.evaluations = result.nfev
-        incumbent.offer(result.x > 0.5, "de")
+        incumbent.offer((result.x > 0.5).astype(np.int64), "de")
 
     result = minimize(
         lambda points: points @ costs,
         [(0, 1)] * len(costs),
-        BinaryEDEVNS(instance=instance, transfer=transfer),
-        constraints=LinearConstraint(instance.weights.T, ub=instance.capacities),  # pyright: ignore
+        BinaryEDEVNS(program=program, transfer=transfer),
+        constraints=LinearConstraint(program.weights.T, ub=program.capacities),  # pyright: ignore
         vectorized=True,
         seed=rng,
         max_evals=max_evals,

@@ -82,3 +82,42 @@ def test_bad_input_is_exit_2(cli, items, monkeypatch, arguments, message):
     run = cli("knapsack", "solve", items, *arguments)
     assert (run.status, run.out) == (2, "")
     assert message in run.err
+
+
+RULES = ("sample:rules", "--quantity-column", "Quantity", "--one-of", "Group")
+
+
+def test_the_sample_of_rules(cli):
+    auto = cli("knapsack", "solve", *RULES, "--alternatives", 2, *QUICK, "--json").json
+    exact = cli("knapsack", "solve", *RULES, "--method", "exact", "--json").json
+    assert (auto["status"], auto["value"]) == ("optimal", exact["value"])
+    assert len(auto["counts"]) == len(auto["selected"]) < sum(auto["counts"])
+    assert [each["proved"] for each in auto["alternatives"]] == [True, True]
+    assert auto["resources"][-1]["at_least"] == 15
+    roles = {column["name"]: column["role"] for column in auto["reading"]["columns"]}
+    assert (roles["Requires"], roles["Group"]) == ("prerequisites", "at most one of")
+
+
+def test_the_terminal_and_the_report_help_with_the_decision(cli, items, tmp_path):
+    options = ("--capacity", "kg=0.4", "--alternatives", 1, "--report", tmp_path / "r.html")
+    run = cli("knapsack", "solve", items, *options, *QUICK)
+    for text in (run.out, (tmp_path / "r.html").read_text()):
+        assert "The order is proved" in text
+        assert "; drops big" in text
+        assert "What more of a resource would gain" in text
+        assert "Read from" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "value"),
+    [
+        (["--max-items", 1], 3),
+        (["--capacity", "kg=0.25", "--min-items", 2], None),
+        (["--capacity", "kg=0.44", "--at-least", "kg=0.36"], None),
+        (["--capacity", "kg=0.3", "--at-least", "kg=0.3"], 4),
+    ],
+)
+def test_rules_as_options(cli, items, options, value):
+    run = cli("knapsack", "solve", items, *options, *QUICK, "--json")
+    assert (run.status, run.json["value"]) == (value is None, value)
+    assert len(run.json["conflict"]) == 2 * (value is None)

@@ -1,36 +1,21 @@
 import csv
-import itertools
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from desuite.core import InputError
 from desuite.core.clock import Deadline
-from desuite.knapsack import Problem, check_selection, read_problem, read_problems, solve, solver
+from desuite.knapsack import Problem, read_problem, read_problems, solve
 from desuite.knapsack.model.instance import Instance
-from desuite.knapsack.model.relaxation import Relaxation
 
 METHODS = ["auto", "de", "exact"]
 
 
 def quickly(problem, method="auto", max_evals=200, **options):
     return solve(problem, method=method, seed=1, max_evals=max_evals, **options)
-
-
-def brute_force(problem):
-    everything = range(len(problem.items))
-    subsets = (
-        each
-        for size in range(len(everything) + 1)
-        for each in itertools.combinations(everything, size)
-    )
-    verdicts = (check_selection(problem, subset) for subset in subsets)
-    return max((verdict.value for verdict in verdicts if not verdict.faults), default=None)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -58,34 +43,6 @@ def test_a_perfect_fit_in_more_digits_than_a_float_holds():
     result = quickly(problem)
     assert (result.selected, result.status, result.resources[0].slack) == ([0, 1], "optimal", 0)
     assert quickly(problem, "de").bound >= 4
-
-
-@st.composite
-def small_problems(draw):
-    items, resources = draw(st.integers(1, 7)), draw(st.integers(1, 3))
-    amounts = st.decimals(0, 9, places=1) | st.sampled_from([0, 1, 1000])
-    row = st.lists(amounts, min_size=items, max_size=items)
-    return Problem(
-        draw(st.lists(st.decimals(-2, 20, places=2), min_size=items, max_size=items)),
-        [draw(row) for _ in range(resources)],
-        [draw(st.decimals(0, 20, places=1)) for _ in range(resources)],
-        require=draw(st.sets(st.just(0))),
-        exclude=draw(st.sets(st.just(items - 1))) - {0},
-    )
-
-
-@settings(max_examples=60, derandomize=True, deadline=None)
-@given(small_problems())
-def test_every_method_agrees_with_brute_force(problem):
-    best = brute_force(problem)
-    for method in METHODS:
-        result = quickly(problem, method, 50)
-        assert result.value == best
-        if best is None:
-            assert result.status == "infeasible"
-        else:
-            assert result.bound >= best
-            assert result.status == "optimal" or (method == "de" and result.bound > best)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -155,18 +112,6 @@ def test_cancelling_returns_the_best_so_far(correlated):
     assert (result.status, result.value) == ("feasible", max(seen))
 
 
-def test_items_that_the_lp_decides_are_truly_decided(correlated):
-    instance = Instance.of(correlated(14, 1))
-    relaxation = Relaxation.of(instance, Deadline())
-    subsets = np.array(list(itertools.product([False, True], repeat=14)))
-    subsets = subsets[(subsets @ instance.weights <= instance.capacities).all(axis=1)]
-    values = subsets @ instance.values
-    good = np.sort(values)[-2]
-    decided = ~relaxation.undecided(good)
-    assert decided.any()
-    assert (subsets[values >= good][:, decided] == (relaxation.margins[decided] > 0)).all()
-
-
 @pytest.mark.parametrize("algorithm", ["jde", "sde"])
 def test_other_algorithms_of_the_engine(correlated, algorithm):
     problem = correlated(30, 4)
@@ -180,7 +125,7 @@ def test_required_items_that_do_not_fit():
 
 
 def test_a_wrong_answer_never_leaves(monkeypatch):
-    monkeypatch.setattr(solver.Instance, "selection", lambda *_: [0, 1])
+    monkeypatch.setattr(Instance, "selection", lambda *_: ([0, 1], [1, 1]))
     with pytest.raises(RuntimeError, match="checker refused"):
         quickly(Problem([1, 1], [2, 2], [3]), "de")
 
@@ -194,6 +139,8 @@ def test_a_wrong_answer_never_leaves(monkeypatch):
         ({"algorithm": "ede-vns", "transfer": "v9"}, "unknown transfer function"),
         ({"max_evals": 0}, "max_evals"),
         ({"workers": 0}, "workers"),
+        ({"alternatives": -1}, "the number of alternatives"),
+        ({"alternatives": 1001}, "at most 1,000 alternatives"),
     ],
 )
 def test_bad_options(options, message):

@@ -1,0 +1,1 @@
+"""Proofs: a branch and bound that is exact, and HiGHS where its tolerances cannot matter."""

@@ -1,0 +1,101 @@
+"""The program as a PuLP model, solved by HiGHS.
+
+HiGHS computes in floats, with tolerances. Its selections are always checked exactly, and its
+bounds are used only for programs that `is_trusted` accepts.
+"""
+
+import math
+
+import numpy as np
+import pulp
+
+from ...core.arrays import Floats
+from ...core.clock import Deadline
+from ...core.milp.model import Outcome
+from ...core.milp.solver import solve_problem, warm_up
+from ..model.incumbent import Incumbent
+from ..model.program import Part, Program
+
+TOLERANCE = 1e-7
+"""HiGHS's tolerance for rows, for whole numbers and for reduced costs."""
+TRUSTED_SIZE = 0.25 / TOLERANCE
+"""Up to this size of a row, an error of `TOLERANCE` in every term at once is a quarter unit."""
+LARGEST_ENTRY = TRUSTED_SIZE
+"""Rows with larger numbers are scaled down, since the tolerances are absolute."""
+BUILDING_SHARE = 0.7
+"""If writing the model takes more of the time than this, too little is left to solve it."""
+
+
+def is_trusted(program: Program) -> bool:
+    """Whether the tolerances are too small to confuse two different totals of any row.
+
+    All numbers are whole, so different totals are at least 1 apart. The objective counts as a row.
+    """
+    rows = program.floats
+    return max(rows.value_size, rows.sizes.max(initial=0)) <= TRUSTED_SIZE
+
+
+def run_highs(incumbent: Incumbent, part: Part, deadline: Deadline, max_nodes: int | None) -> None:
+    """Give the incumbent HiGHS's selections, and its bounds where they can be trusted.
+
+    `part` must hold every point that deserves a place.
+    """
+    warm_up()
+    program = part.program
+    model = build_model(program, deadline.share(BUILDING_SHARE))
+    if model is None:
+        return
+    trusted = is_trusted(program)
+
+    def note(outcome: Outcome) -> None:
+        if outcome.x is not None:
+            x = np.rint(outcome.x).astype(np.int64)
+            incumbent.offer(part.expand(x), "exact")
+        if trusted:
+            incumbent.tighten(part.offset + outcome.bound + 0.5, "exact")
+
+    # Presolve combines and rescales rows, after which `is_trusted` would say nothing of them.
+    options = {"mip_feasibility_tolerance": TOLERANCE, "presolve": "off"} if trusted else {}
+    if max_nodes is not None:
+        options |= {"mip_max_nodes": min(max_nodes, 2**31 - 1)}
+    start = None
+    for entry in incumbent.entries[:1]:
+        x = (entry.x - part.low)[part.columns]
+        if program.admits(x):
+            start = {_name(column): count for column, count in enumerate(x.tolist())}
+    solve_problem(model, deadline, start=start, options=options, on_progress=note)
+
+
+def build_model(program: Program, deadline: Deadline) -> pulp.LpProblem | None:
+    """Return Paldrak's equations 46 and 47 with the further rules, or `None` if time runs out."""
+    model, rows = pulp.LpProblem("knapsack", pulp.LpMaximize), program.floats
+    counts = [
+        model.add_variable(_name(column), 0, most, "Integer")
+        for column, most in enumerate(program.upper.tolist())
+    ]
+    values = rows.values / _unit(rows.values)
+    model += pulp.LpAffineExpression(zip(counts, values.tolist(), strict=True))
+    for r, limit in enumerate(rows.limits.tolist()):
+        if deadline.expired:
+            return None
+        if (link := r - len(rows.dense)) < 0:
+            columns = np.flatnonzero(rows.dense[r])
+            entries = rows.dense[r, columns]
+        else:
+            places = slice(rows.starts[link], rows.starts[link + 1])
+            columns, entries = rows.columns[places], rows.entries[places]
+        unit = _unit(entries)
+        terms = zip((counts[at] for at in columns), (entries / unit).tolist(), strict=True)
+        model += pulp.LpAffineExpression(terms) <= limit / unit
+    return model
+
+
+def _name(column: int) -> str:
+    """PuLP orders the variables by name, so the numbers are padded."""
+    return f"x{column:07}"
+
+
+def _unit(numbers: Floats) -> float:
+    """Return the least power of two, from 1, that brings the numbers down to `LARGEST_ENTRY`."""
+    largest = np.abs(numbers).max(initial=0)
+    return 2.0 ** math.ceil(math.log2(max(largest / LARGEST_ENTRY, 1)))

@@ -1,0 +1,1 @@
+"""Solving a problem, and explaining the answer."""
