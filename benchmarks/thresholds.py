@@ -14,7 +14,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import tifffile
@@ -293,14 +293,29 @@ import json, resource, subprocess, sys, time
 resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
 start = time.perf_counter()
 done = subprocess.run(sys.argv[1:], capture_output=True, text=True)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(json.dumps([time.perf_counter() - start, peak * 1024, done.returncode, done.stderr.strip()]))
+seconds, used = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+cpu, peak = used.ru_utime + used.ru_stime, used.ru_maxrss * 1024
+print(json.dumps([seconds, cpu, peak, done.returncode, done.stderr.strip()]))
 """
 PEER = (
     "import numpy, skimage.data, skimage.filters, skimage.io; image = skimage.data.camera();"
     "labels = numpy.digitize(image, skimage.filters.threshold_multiotsu(image, 4));"
     "skimage.io.imsave('labels.png', labels.astype('u1'), check_contrast=False)"
 )
+
+
+class Metered(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak: int
+    status: int
+    message: str
+
+
+def metered(arguments: list[str], folder: str) -> Metered:
+    """Run a command as a fresh process, under a cap of 2 GB."""
+    meter = [sys.executable, "-c", METER, *arguments]
+    return Metered(*json.loads(subprocess.check_output(meter, cwd=folder)))
 
 
 def write_inputs(folder: Path) -> None:
@@ -326,6 +341,7 @@ def command() -> None:
         ("sample:camera --classes 4 -o labels.png --criterion entropy", 5),
         ("sample:camera --classes 4 -o labels.png --criterion gaussian", 2),
         ("sample:camera --classes 4 -o labels.png --method de", 2),
+        ("sample:camera --classes 2 -o labels.png --smooth auto --background auto", 2),
         ("sample:camera --classes 4 --plot plot.png", 2),
         ("100MP.tif --classes 4 -o labels.tif", 1),
         ("100MP.tif --classes 4 -o out --means out --overlay out", 1),
@@ -340,9 +356,8 @@ def command() -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_inputs(Path(folder))
         for name, (arguments, rounds) in runs.items():
-            meter = [sys.executable, "-c", METER, *arguments]
-            seconds, peak, status, message = min(
-                json.loads(subprocess.check_output(meter, cwd=folder)) for _ in range(rounds)
+            seconds, _, peak, status, message = min(
+                metered(arguments, folder) for _ in range(rounds)
             )
             rows.append((name, f"{seconds:.2f}", f"{peak / 1e6:.0f}", status, message))
     columns = "imaging segment", "Seconds", "Peak MB", "Exit", "Message"
@@ -352,4 +367,6 @@ def command() -> None:
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (optima, hits, mixture, speed, cases, command)}
     for name in sys.argv[1:] or parts:
+        if parts[name] in (optima, mixture, cases, command) and not IMAGES.is_dir():
+            sys.exit(f"{name} needs DESUITE_DATA, a folder with images/classic and images/formats")
         parts[name]()

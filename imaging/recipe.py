@@ -85,6 +85,9 @@ class Recipe:
         for name in ("log", "fill_holes", "split"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
+        if not isinstance(self.channel, str | int | None):
+            raise InputError(f"the channel must be a name or a position, not {self.channel!r}")
+        object.__setattr__(self, "channel", self.channel and str(self.channel))
         if self.thresholds is not None:
             object.__setattr__(self, "classes", len(self.thresholds) + 1)
         self._check_preparation()

@@ -181,7 +181,9 @@ def spool(
 
     weakref.finalize(read, file.close)
     for page in pages:
-        ends.append(ends[-1] + file.write(zstd_encode(page.astype(dtype, copy=False).tobytes(), level=1)))
+        ends.append(
+            ends[-1] + file.write(zstd_encode(page.astype(dtype, copy=False).tobytes(), level=1))
+        )
     return read
 
 

@@ -33,7 +33,7 @@ TRIAL_LEVELS = 1023
 SEAM = 0.005
 """The median is preferred if it keeps this share of the pixels out of the middle classes."""
 SPECKS = 0.002
-SPECK_HEIGHT = 3
+SPECK_HEIGHT = 4.5
 """A median is needed if that share of the pixels stand out alone, by so many times the noise."""
 
 
@@ -109,7 +109,7 @@ def _has_specks(levels: Pixels) -> bool:
     known = page[~np.isnan(page)]
     if not known.size:
         return False
-    height = max(SPECK_HEIGHT * noise_of(page), np.ptp(known) / 8)
+    height = max(SPECK_HEIGHT * noise_of(page), np.ptp(known) / 5)
     return bool(np.count_nonzero(lone > height) > SPECKS * known.size)
 
 

@@ -6,7 +6,7 @@ Every run does this, so it needs only NumPy and looks at a small part of one pag
 import numpy as np
 
 from ..measuring.classes import labels_of
-from ..model.histogram import Histogram
+from ..model.histogram import Histogram, Levels
 from ..model.noise import noise_of
 from ..model.peaks import count_peaks
 from ..model.stack import LEFT_OUT, Page, Pixels, Stack
@@ -25,8 +25,8 @@ CLEAR = 6.5
 """Classes whose means lie this many times the noise apart are hardly ever confused."""
 SPECKLE = 0.03
 """An image is speckled if its lone pixels number this share of its smallest class."""
-TILES = 12
-"""Shading is judged by the medians of so many tiles each way."""
+TILES = (12, 7)
+"""Shading is judged on so many tiles each way: small for waves, and large for large objects."""
 BEND = 0.75
 """Under uneven light, the step from tile to tile typically changes by less than this share."""
 BELL_SKEW, BELL_KURTOSIS = 0.3, 0.5
@@ -58,7 +58,7 @@ def advice(result: Segmentation, asked: Recipe, stack: Stack | None = None) -> l
     noise, notes = noise_of(window), []
     if (is_bell or len(stack) == 1) and _is_featureless(sparse):
         return [NO_SECOND_CLASS]
-    if asked.background != "auto" and _is_shaded(sparse, result):
+    if asked.background != "auto" and _is_shaded(sparse, result.thresholds):
         notes.append(SHADED)
     if _is_speckled(window, noise, result):
         peaks = count_peaks(result.histogram)
@@ -118,26 +118,36 @@ def _is_featureless(levels: Pixels, side: int = 8) -> bool:
     return bool(is_even and is_noise and means.std() < allowance * expected)
 
 
-def _is_shaded(levels: Pixels, result: Segmentation) -> bool:
-    """Whether the medians of the tiles drift smoothly, and far, across a threshold."""
-    rows, columns = (length // TILES for length in levels.shape)
-    if not rows * columns:
+def _is_shaded(levels: Pixels, thresholds: Levels) -> bool:
+    """Whether the dark, the middle or the bright level of the tiles drifts across a threshold."""
+    for count in TILES:
+        rows, columns = (length // count for length in levels.shape)
+        tiles = levels[: rows * count, : columns * count].reshape(count, rows, count, columns)
+        ordered = np.sort(tiles.swapaxes(1, 2).reshape(count, count, rows * columns))
+        if not ordered.size:
+            continue
+        ordered[np.isnan(ordered[..., -1])] = np.nan  # A tile with a gap in it is not used.
+        ranks = (int(share * rows * columns) for share in (0.1, 0.5, 0.9))
+        if any(_drifts(ordered[..., rank], thresholds) for rank in ranks):
+            return True
+    return False
+
+
+def _drifts(tiles: Pixels, thresholds: Levels) -> bool:
+    """Whether levels on a grid change smoothly, and so far that they cross a threshold."""
+    if np.isnan(tiles).mean() > 0.6:
         return False
-    tiles = levels[: rows * TILES, : columns * TILES].reshape(TILES, rows, TILES, columns)
-    medians = np.median(tiles, axis=(1, 3))
-    if np.isnan(medians).mean() > 0.5:
-        return False
-    low, high = np.nanquantile(medians, [0.1, 0.9])
-    if not ((low < result.thresholds) & (result.thresholds <= high)).any():
+    low, high = np.quantile(tiles[~np.isnan(tiles)], [0.1, 0.9])
+    if not ((low < thresholds) & (thresholds <= high)).any():
         return False
     # Objects make steps, between which nothing changes. Light changes everywhere, and gradually.
-    down, across = np.diff(medians, axis=0)[:, 1:], np.diff(medians, axis=1)[1:]
+    down, across = np.diff(tiles, axis=0)[:, 1:], np.diff(tiles, axis=1)[1:]
     slopes = np.hypot(down, across)
     bends = np.hypot(np.diff(down, axis=0)[:, 1:], np.diff(across, axis=1)[1:])
     if np.isnan(bends).all():
         return False
     slope, bend = np.nanmedian(slopes), np.nanmedian(bends)
-    return bool(bend < BEND * slope and slope * TILES > (high - low) / 2)
+    return bool(bend < BEND * slope and slope * len(tiles) > (high - low) / 2)
 
 
 def _is_speckled(window: Pixels, noise: float, result: Segmentation) -> bool:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from skimage.exposure import histogram
 from skimage.metrics import peak_signal_noise_ratio
@@ -108,6 +109,23 @@ def test_auto_finds_the_number_of_separate_peaks(weights):
     rng = np.random.default_rng(4)
     peaks = rng.choice(len(weights), 20_000, p=np.divide(weights, sum(weights)))
     assert len(segment(np.rint(rng.normal(50 * peaks, 8)), "auto").classes) == len(weights)
+
+
+def test_a_histogram_may_be_a_data_frame():
+    table = pd.DataFrame({"Count": [40, 55, 20, 31, 9], "Level": [10, 12, 80, 85, 200]})
+    result = segment(hist=table)
+    assert (result.thresholds.tolist(), result.pixels) == ([80, 200], (95, 51, 9))
+
+
+def test_auto_takes_a_long_tail_of_bright_objects_for_one_class():
+    rng = np.random.default_rng(5)
+    levels = np.append(rng.exponential(2, 80_000), rng.gamma(4, 25, 20_000)).clip(0, 255)
+    assert len(segment(levels.astype(np.uint8), "auto").classes) == 2
+
+
+def test_auto_finds_two_or_three_classes_in_real_nuclei(data):
+    paths = list((data / "images/nuclei").glob("xy_*"))
+    assert {len(segment(read_image(path), "auto").classes) for path in paths} in ({2}, {2, 3})
 
 
 def test_an_array_that_looks_like_colour_is_warned_of():
