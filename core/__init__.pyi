@@ -16,6 +16,7 @@ from .algorithms.hybrid_3 import Hybrid3 as Hybrid3
 from .algorithms.jade import JADE as JADE
 from .algorithms.jde import JDE as JDE
 from .algorithms.lshade import LSHADE as LSHADE
+from .algorithms.lsrtde import LSRTDE as LSRTDE
 from .algorithms.mde import MDE as MDE
 from .algorithms.mo_sde import MOSDE as MOSDE
 from .algorithms.msde import MSDE as MSDE

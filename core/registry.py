@@ -23,6 +23,7 @@ ALGORITHMS = {
     "code": "CoDE",
     "epsde": "EPSDE",
     "lshade": "LSHADE",
+    "lsrtde": "LSRTDE",
     "tsde": "TSDE",
     "rcpde": "RCPDE",
     "dec": "DEC",

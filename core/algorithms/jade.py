@@ -13,7 +13,7 @@ from ..operators.pbest import (
     breed_to_pbest,
     draw_rates,
     draw_scales,
-    improves,
+    gains,
     lehmer_mean,
 )
 from ..operators.selection import select
@@ -55,7 +55,7 @@ class JADE(Algorithm[JADEState]):
         rate = draw_rates(run.rng, state.mean_rate, size)
         elite = max(1, round(self.elite_share * size))
         trials = yield breed_to_pbest(run, population, state.archive, elite, scale, rate)
-        better = improves(trials, population)
+        better = gains(population, trials) > 0
         if better.any():
             if self.archive:
                 state.archive = archived(run.rng, state.archive, population.x[better], size)

@@ -10,18 +10,20 @@ from ..arrays import Floats
 from ..errors import require_between, require_count
 from ..operators.initialization import first_points
 from ..operators.pbest import (
+    LAST_SIZE,
     archived,
     breed_to_pbest,
     draw_rates,
     draw_scales,
-    improves,
+    gains,
     lehmer_mean,
+    shrunk_size,
+    success_weights,
 )
 from ..operators.selection import select
 from ..population import Population
 from ..run import Run
 
-LAST_SIZE = 4
 TERMINAL = -math.inf
 """A remembered crossover rate that stays for good, and around which every draw is 0."""
 
@@ -75,30 +77,23 @@ class LSHADE(Algorithm[LSHADEState]):
         rate = draw_rates(run.rng, state.rates[slots], size)
         elite = max(2, round(self.elite_share * size))
         trials = yield breed_to_pbest(run, population, state.archive, elite, scale, rate)
-        better = improves(trials, population)
+        gained = gains(population, trials)
+        better = gained > 0
         if better.any():
             capacity = round(self.archive_ratio * size)
             state.archive = archived(run.rng, state.archive, population.x[better], capacity)
-            self._remember(state, scale[better], rate[better], _gains(population, trials)[better])
+            self._remember(state, scale[better], rate[better], gained[better])
         select(run, population, trials)
 
     def shrink(self, state: LSHADEState, progress: float) -> None:
         """Drop the worst members, down to the size that is due at this share of the budget."""
-        size = round(state.first_size + min(progress, 1) * (LAST_SIZE - state.first_size))
+        size = shrunk_size(state.first_size, progress)
         if size < len(state.population):
             state.population = state.population.fittest(size)
 
-    def _remember(self, state: LSHADEState, scale: Floats, rate: Floats, gains: Floats) -> None:
-        most, slot = gains.max(), state.slot
-        weights = gains / most if most < math.inf else np.ones(len(gains))
+    def _remember(self, state: LSHADEState, scale: Floats, rate: Floats, gained: Floats) -> None:
+        weights, slot = success_weights(gained), state.slot
         state.scales[slot] = lehmer_mean(scale, weights)
         ended = state.rates[slot] == TERMINAL or not weights @ rate
         state.rates[slot] = TERMINAL if ended else lehmer_mean(rate, weights)
         state.slot = (slot + 1) % self.memory_size
-
-
-def _gains(parents: Population, trials: Population) -> Floats:
-    """How much each trial gains: in violation, or where that is level, in the objective."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        level = parents.violation == trials.violation
-        return np.where(level, parents.f - trials.f, parents.violation - trials.violation)

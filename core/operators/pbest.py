@@ -1,13 +1,17 @@
-"""JADE's parts: current-to-pbest mutation, its archive, and settings drawn around a centre."""
+"""The parts of JADE and its heirs: current-to-pbest mutation, and learning from successes."""
+
+import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask
+from ..arrays import Floats, Ints
 from ..jit import kernel
 from ..population import Population
 from ..run import Run
 from .streams import random_index
 from .variation import Setting, cross, mutate
+
+LAST_SIZE = 4
 
 
 def breed_to_pbest(
@@ -56,10 +60,31 @@ def archived(rng: np.random.Generator, archive: Floats, beaten: Floats, capacity
     return archive
 
 
-def improves(trials: Population, parents: Population) -> Mask:
-    """Which trials are strictly better than their parents, by Deb's rules."""
-    level = trials.violation == parents.violation
-    return np.where(level, trials.f < parents.f, trials.violation < parents.violation)
+def gains(parents: Population, trials: Population) -> Floats:
+    """How much each trial gains: in violation, or where that is level, in the objective."""
+    return _gains(parents.f, parents.violation, trials.f, trials.violation)
+
+
+@kernel
+def _gains(f: Floats, violation: Floats, trial_f: Floats, trial_violation: Floats) -> Floats:
+    gained = np.zeros(len(f))
+    for t in range(len(f)):
+        if violation[t] != trial_violation[t]:
+            gained[t] = violation[t] - trial_violation[t]
+        elif f[t] != trial_f[t]:  # infinite values that tie gain 0, and not NaN
+            gained[t] = f[t] - trial_f[t]
+    return gained
+
+
+def success_weights(gained: Floats) -> Floats:
+    """Weights in proportion to the gains, or equal ones if a gain is infinite or all are 0."""
+    most = gained.max()
+    return gained / most if 0 < most < math.inf else np.ones(len(gained))
+
+
+def shrunk_size(first_size: int, progress: float) -> int:
+    """The size of a population that shrinks in a straight line to `LAST_SIZE`."""
+    return round(first_size + min(progress, 1) * (LAST_SIZE - first_size))
 
 
 def draw_scales(rng: np.random.Generator, centre: Setting, count: int) -> Floats:
