@@ -22,23 +22,32 @@ def outputs(points: Population) -> Floats:
     return np.column_stack([points.f, points.g, points.h])
 
 
-def probe_steps(space: Space, x: Floats, *, central: bool) -> Floats:
-    """How far to move each variable: the usual balance of rounding against curvature."""
+def probe_steps(space: Space, x: Floats, *, central: bool, least: float = 0.0) -> Floats:
+    """How far to move each variable: the usual balance of rounding against curvature.
+
+    Values that are less exact than floating point need at least `least` widths of the box.
+    """
     width = space.high - space.low
     share = 100 * EPSILON**0.5 if central else EPSILON**0.5
     step = share * np.maximum(np.minimum(np.abs(x), width), np.minimum(width, 1.0))
-    return np.maximum(step, 4 * np.spacing(np.abs(x)))
+    return np.maximum(np.maximum(step, least * width), 4 * np.spacing(np.abs(x)))
 
 
 def jacobian(
-    evaluate: Evaluate, space: Space, point: Population, variables: Ints, *, central: bool = False
+    evaluate: Evaluate,
+    space: Space,
+    point: Population,
+    variables: Ints,
+    *,
+    central: bool = False,
+    least: float = 0.0,
 ) -> Floats:
     """The slope of each of `outputs` (a row) along each of `variables` (a column) at one point.
 
     It costs an evaluation a variable, or two if `central`. A slope that meets a NaN is 0.
     """
     x = point.x[0]
-    step = probe_steps(space, x, central=central)
+    step = probe_steps(space, x, central=central, least=least)
     ahead, behind = space.clip(x + step), space.clip(x - step)
     if not central:
         ahead, behind = np.where(ahead - x >= (x - behind) / 2, ahead, behind), x

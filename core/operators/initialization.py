@@ -13,6 +13,13 @@ def uniform_points(run: Run, count: int) -> Floats:
     return space.clip(run.rng.uniform(space.low, space.high, (count, space.dimension)))
 
 
+def central_point(run: Run, share: float) -> Floats:
+    """A random point, as one row, of a box around the middle that has this share of each width."""
+    space = run.space
+    shares = 0.5 + share * (run.rng.random((1, space.dimension)) - 0.5)
+    return space.clip(space.low + shares * (space.high - space.low))
+
+
 def first_points(run: Run, count: int) -> Floats:
     """Uniform points, led by the user's `x0` unless this is a restart."""
     points = uniform_points(run, count)

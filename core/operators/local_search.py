@@ -12,6 +12,7 @@ from ..population import Population
 from ..run import Run
 from .callout import Evaluate, calling_out
 from .differences import outputs, smooth_variables
+from .precision import Precision
 from .scaled_problem import Finished, ScaledProblem
 
 Method = Literal["L-BFGS-B", "SLSQP"]
@@ -29,6 +30,7 @@ def local_search(
     method: Method | None = None,
     *,
     central: bool = False,
+    precision: Precision | None = None,
 ) -> Search[Population]:
     """Descend from one evaluated point, and return the best point seen, which may be `start`.
 
@@ -40,6 +42,7 @@ def local_search(
         max_evals: The most evaluations, finite differences included.
         method: By default SLSQP, and L-BFGS-B for the problems that are too large for it.
         central: Central differences: twice the cost, and some digits more.
+        precision: That of rounded or noisy values, whose differences need longer steps.
     """
     count = len(smooth_variables(run.space))
     if not 0 < count * (1 + central) < max_evals or not np.isfinite(outputs(start)).all():
@@ -51,7 +54,7 @@ def local_search(
     def descend(evaluate: Evaluate) -> Population:
         # This stack has an error state of its own, so the user's functions keep theirs.
         with np.errstate(all="ignore"):
-            problem = ScaledProblem(run, start, evaluate, max_evals, central)
+            problem = ScaledProblem(run, start, evaluate, max_evals, central, precision)
             with suppress(Finished):
                 solve(problem)
         return problem.best

@@ -8,6 +8,7 @@ from ..population import Population
 from ..run import Run
 from .callout import Evaluate
 from .differences import jacobian, outputs, probe_steps, smooth_variables
+from .precision import Precision
 
 PATIENCE, CONSTRAINED_PATIENCE = 8, 30
 """Gradients without a better point that end a search. SQP may stay infeasible for many."""
@@ -25,10 +26,17 @@ class ScaledProblem:
     """
 
     def __init__(
-        self, run: Run, start: Population, evaluate: Evaluate, allowance: float, central: bool
+        self,
+        run: Run,
+        start: Population,
+        evaluate: Evaluate,
+        allowance: float,
+        central: bool,
+        precision: Precision | None,
     ) -> None:
         space = self._space = run.space
         self._evaluate, self._allowance, self._central = evaluate, allowance, central
+        self._precision = precision
         self._free = smooth_variables(space)
         self._width = (space.high - space.low)[self._free]
         self.best = self._start = self._point = start
@@ -88,8 +96,10 @@ class ScaledProblem:
         self._outputs = found if np.isfinite(found).all() else np.r_[np.inf, self._outputs[1:]]
 
     def _differences(self) -> Floats:
+        central, precision = self._central, self._precision
+        least = precision.step(self._outputs, central=central) if precision else 0.0
         return self._width * jacobian(
-            self._counted, self._space, self._point, self._free, central=self._central
+            self._counted, self._space, self._point, self._free, central=central, least=least
         )
 
     def _counted(self, points: Floats) -> Population:

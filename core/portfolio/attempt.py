@@ -32,6 +32,12 @@ def free_variables(space: Space) -> Ints:
     return np.flatnonzero(space.rounded(space.low) < space.rounded(space.high))
 
 
+def ordered_variables(space: Space) -> Ints:
+    """The free variables whose values are numbers, and not the codes of options."""
+    free = free_variables(space)
+    return free[~space.unordered[free]]
+
+
 def apart(space: Space, one: Population, other: Population) -> bool:
     """Whether two points are different answers, and not the same one to different digits."""
     distance = np.abs(space.rounded(one.x) - space.rounded(other.x))

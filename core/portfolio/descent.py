@@ -6,6 +6,7 @@ from ..algorithm import Search
 from ..operators.differences import smooth_variables
 from ..operators.initialization import uniform_points
 from ..operators.local_search import local_search
+from ..operators.precision import Precision
 from ..population import Population
 from ..run import Run
 from .attempt import apart
@@ -24,17 +25,21 @@ class Polish:
 
     central: bool = False
     begun: bool = False
+    precision: Precision | None = None
 
     def advance(self, run: Run, best: Population) -> Search[bool]:
         count = len(smooth_variables(run.space))
         if not (self.begun or best.g.size or best.h.size):
             self.begun = True
-            yield from local_search(run, best, BOWL_GRADIENTS * (count + 1), "L-BFGS-B")
+            allowance = BOWL_GRADIENTS * (count + 1)
+            yield from local_search(run, best, allowance, "L-BFGS-B", precision=self.precision)
             return False
         gradient = count * (1 + self.central) + 2  # with its line search
         # BFGS needs a few gradients a variable to learn the curvature, and SQP some dozens more.
         allowance, began = _allowance(40 + 3 * count, gradient), run.nfev
-        end = yield from local_search(run, best, allowance, central=self.central)
+        end = yield from local_search(
+            run, best, allowance, central=self.central, precision=self.precision
+        )
         if run.nfev - began > allowance - gradient:  # cut short: go on, unless it only creeps
             return not apart(run.space, best, end)
         finished, self.central = self.central, True
@@ -45,11 +50,14 @@ class Polish:
 class RandomDescent:
     """A look into another valley: a short descent from the best of some random points."""
 
+    precision: Precision | None = None
+
     def advance(self, run: Run, best: Population) -> Search[bool]:
         sample = yield uniform_points(run, int(LARGEST_SAMPLE ** run.rng.random()))
         count = len(smooth_variables(run.space))
         gradients = 2 * count + (40 if best.g.size or best.h.size else 10)
-        yield from local_search(run, sample.fittest(1), _allowance(gradients, count + 2))
+        allowance = _allowance(gradients, count + 2)
+        yield from local_search(run, sample.fittest(1), allowance, precision=self.precision)
         return True
 
 

@@ -12,7 +12,7 @@ from ..operators.covariance import Gaussian
 from ..population import Population
 from ..run import Run
 from ..space import Space
-from .attempt import free_variables, settled
+from .attempt import ordered_variables, settled
 
 WIDEST = 0.4
 """The largest standard deviation, in widths of the box."""
@@ -39,13 +39,15 @@ class Sampling:
     stalled: int = 0
     level: int = 0
     """Generations in a row that were `settled`."""
+    origin: Floats | None = None
+    """Where it began. Choices keep these values, since a normal distribution cannot draw them."""
 
     @classmethod
     def around(cls, space: Space, centre: Floats, reach: float, size: int) -> Self:
         """`size` points a generation, at first with deviations of `reach` widths of the box."""
-        free = free_variables(space)
+        free = ordered_variables(space)
         width = (space.high - space.low)[free]
-        return cls(Gaussian.around(centre[free], reach * width, size), free)
+        return cls(Gaussian.around(centre[free], reach * width, size), free, origin=centre)
 
     def advance(self, run: Run, best: Population) -> Search[bool]:
         gaussian, space, variables = self.gaussian, run.space, self.variables
@@ -56,7 +58,7 @@ class Sampling:
         deviations = gaussian.confine(least, WIDEST * width)
         drawn, normals = gaussian.sample(run.rng)
         inside = np.minimum(np.maximum(drawn, low), high)
-        points = best.x.repeat(len(drawn), axis=0)
+        points = (best.x if self.origin is None else self.origin[None]).repeat(len(drawn), axis=0)
         points[:, variables] = inside
         batch = yield points
         ranking = batch.ranking()

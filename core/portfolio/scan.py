@@ -60,14 +60,15 @@ class _Line:
     def __init__(self, run: Run, point: Population, variable: int) -> None:
         space = run.space
         self.variable, self._rng, self._whole = variable, run.rng, space.integer[variable]
+        self._unordered = space.unordered[variable]
         self._ends = self._snapped(np.array([space.low[variable], space.high[variable]]))
         self._positions = self._snapped(point.x[:, variable])
         self._keys = np.column_stack([point.f, point.violation])  # as `lexsort` reads them
 
     def grid(self) -> Floats:
-        """Both ends, and even steps between them from a random offset."""
+        """Both ends, and even steps between them from a random offset; or all the options."""
         low, high = self._ends
-        if self._whole and high - low <= GRID:
+        if self._unordered or (self._whole and high - low <= GRID):
             return self._unseen(np.arange(low, high + 1))
         shares = (np.arange(GRID - 2) + self._rng.random()) / (GRID - 2)
         return self._unseen(np.r_[low, np.minimum(low + shares * (high - low), high), high])

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..operators.precision import Precision
 from ..population import Population
 from ..run import Run
 from .attempt import Attempt, apart, free_variables
-from .methods import METHODS, Account, dues
+from .dues import dues
+from .methods import METHODS, Account, Turn
 
 FAVOUR = 3
 """The method that found the best answer gets this many times its share."""
@@ -30,22 +32,30 @@ class Schedule:
     finder: str = ""
     """The method that last found a better answer, as opposed to more digits of the same one."""
     found_at: int = 0
-    accounts: dict[str, Account] = field(default_factory=lambda: {m: Account() for m in METHODS})
+    accounts: dict[str, Account] = field(default_factory=dict)
+    precision: Precision | None = None
+    """None if the values are as exact as floating point."""
+
+    def judge(self, precision: Precision | None) -> None:
+        self.precision = precision if precision and precision.coarse else None
 
     def open_turn(self, run: Run, best: Population) -> Attempt:
-        n, table = len(free_variables(run.space)), dues(run, best, self.rugged)
+        n = len(free_variables(run.space))
+        table = dues(run, best, rugged=self.rugged, coarse=self.precision is not None)
         favoured = {self.finder}
         if self.finder and METHODS[self.finder].rough:
             favoured.add("polish")
 
         def place(name: str) -> float:
-            account, (share, wait) = self.accounts[name], table[name]
-            if account.tries >= METHODS[name].tries:
+            account, (share, wait) = self._account(name), table[name]
+            if account.tries >= METHODS[name].tries or account.spent >= METHODS[name].most * n:
                 return math.inf
             return wait * n + account.spent / (share * (FAVOUR if name in favoured else 1))
 
         self.method, self.began, self.before = min(table, key=place), run.nfev, best
-        return METHODS[self.method].plan(run, best, self.accounts[self.method])
+        return METHODS[self.method].plan(
+            Turn(run, best, self._account(self.method), self.precision)
+        )
 
     def close_turn(self, run: Run, best: Population) -> None:
         if best.key(0) < self.before.key(0):
@@ -55,7 +65,7 @@ class Schedule:
                 self.found_at = run.nfev
                 if self.method != "polish":  # which only finishes what another began
                     self.finder = self.method
-        account = self.accounts[self.method]
+        account = self._account(self.method)
         account.spent += run.nfev - self.began
         account.turns += 1
         account.tries += 1
@@ -63,7 +73,9 @@ class Schedule:
     def polished(self, best: Population) -> bool:
         """Whether polishing has had, or is having, its turn on this point."""
         unchanged = best.key(0) == self.before.key(0)
-        return self.method == "polish" or (unchanged and self.accounts["polish"].tries > 0)
+        return self.method in ("polish", "model") or (
+            unchanged and self._account("polish").tries > 0
+        )
 
     def converged(self, run: Run) -> bool:
         """Whether a fair effort is made, and its second half has found no better answer.
@@ -76,3 +88,8 @@ class Schedule:
             points = math.prod(np.rint(space.high - space.low)[free].tolist())
             effort = min(effort, EFFORT_A_POINT * points)
         return run.nfev >= max(effort, 2 * self.found_at)
+
+    def _account(self, method: str) -> Account:
+        if method not in self.accounts:
+            self.accounts[method] = Account()
+        return self.accounts[method]

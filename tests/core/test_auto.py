@@ -181,6 +181,75 @@ def test_an_equality_over_whole_and_real_variables():
     assert result.x == pytest.approx([2, 1, 0.5], abs=2e-4)
 
 
+def vessel(points):
+    shell, head, radius, length = points.T / [[16], [16], [1], [1]]
+    cost = 0.6224 * shell * radius * length + 1.7781 * head * radius**2
+    volume = np.pi * radius**2 * (length + 4 / 3 * radius)
+    limits = [0.0193 * radius - shell, 0.00954 * radius - head, 1_296_000 - volume]
+    return cost + shell**2 * (3.1661 * length + 19.84 * radius), np.transpose(limits)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_real_variables_follow_a_change_of_whole_ones(seed):
+    limits = NonlinearConstraint(lambda points: vessel(points)[1], -np.inf, 0)
+    options = {"integrality": [1, 1, 0, 0], "max_evals": 10_000, "target": 6059.72}
+    bounds = [(1, 99)] * 2 + [(10, 200)] * 2
+    assert solve(
+        lambda points: vessel(points)[0], bounds, seed, constraints=limits, **options
+    ).success
+
+
+def printed(values, form=".5g"):
+    return np.array([float(format(value, form)) for value in values])
+
+
+def misfit(points):
+    times = np.linspace(0, 5, 30)
+    height, rate, level = points.T[..., None]
+    curves = height * np.exp(-rate * times) + level
+    return ((curves - 2.5 * np.exp(-1.3 * times) - 0.5) ** 2).sum(axis=1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_printed_curve_fit_needs_few_evaluations(seed):
+    assert solve(lambda p: printed(misfit(p)), [(0, 5)] * 3, seed, max_evals=100).fun < 1e-9
+
+
+def test_a_small_budget_is_enough_for_a_narrow_valley():
+    assert solve(valley, [(-5, 5)] * 8, max_evals=200).fun < 1e-6
+
+
+def test_a_small_budget_reaches_a_corner():
+    assert solve(lambda p: p @ [1, -10, 100, -0.1], [(0, 1)] * 4, max_evals=20).fun == -10.1
+
+
+@pytest.mark.parametrize("bad", [np.nan, 1e30, np.finfo(float).max])
+def test_a_model_is_not_spoilt_by_failures(bad):
+    def holed(points):
+        return np.where(points[:, 0] > 1.5, bad, sphere(points))
+
+    assert solve(holed, [(-5, 5)] * 3, max_evals=80).fun < 1e-6
+
+
+@pytest.mark.parametrize("edge", [1e-200, 1e300])
+@pytest.mark.parametrize("height", [0, 1e-300, 1e300])
+def test_a_model_bears_any_scale(edge, height):
+    result = solve(lambda p: height * sphere(p / edge + 0.7), [(-edge, edge)] * 2, max_evals=150)
+    assert result.nfev == 150 and result.fun <= 1e-6 * height
+
+
+def test_a_model_serves_whole_variables_with_many_values():
+    result = solve(sphere, [(-50, 80)] * 4, integrality=[1, 1, 0, 0], max_evals=80)
+    assert result.x == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize("form", [".5g", ".3f"])
+def test_differences_are_sized_to_printed_digits(form):
+    ball = NonlinearConstraint(lambda points: printed((points**2).sum(axis=1), form), -np.inf, 1)
+    options = {"constraints": ball, "max_evals": 400, "target": 100 - np.sqrt(6) + 0.02}
+    assert solve(lambda p: printed(100 + p.sum(axis=1), form), [(-2, 3)] * 6, **options).success
+
+
 def test_x0_comes_first_and_is_refined():
     def needle(points):
         return np.minimum(sphere(points), 1e-4)
