@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..jit import kernel
-from ..operators.bounds import RESAMPLE, repair_bounds
-from ..operators.crossover import binomial, exponential
-from ..operators.mutation import cast_roles, combine, pick_others, promote_winners
+from ..operators.bounds import RESAMPLE
+from ..operators.mutation import pick_others
 from ..operators.strategies import Strategy
+from ..operators.variation import fill_trials
 from ..population import Population
 from ..run import Run
 from .problem import Problem
@@ -53,13 +53,8 @@ def _breed_one(
 ) -> None:
     """Fill `trial` as `breed` would for this one row."""
     trials, target, own = trial.reshape((1, -1)), np.full(1, row), picks[row : row + 1]
-    if tournament:
-        promote_winners(own, f, violation)
-    donors = np.empty((1, len(roles)), dtype=np.int64)
-    cast_roles(donors, roles, target, own, f, violation, keys[row, 0])
-    combine(trials, x, donors, settings[:1])
-    if is_exponential:
-        exponential(trials, x, target, settings[1:], keys[row, 1])
-    else:
-        binomial(trials, x, target, settings[1:], keys[row, 1])
-    repair_bounds(trials, x, target, box[0], box[1], RESAMPLE, keys[row, 2])
+    members, recipe = (x, f, violation), (roles, tournament, is_exponential)
+    limits = (settings[:1], settings[1:], box[0], box[1], RESAMPLE)
+    fill_trials(
+        trials, *members, target, own, *recipe, *limits, keys[row, 0], keys[row, 1], keys[row, 2]
+    )

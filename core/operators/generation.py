@@ -37,11 +37,20 @@ def evolve(
     size = len(population)
     rows = np.arange(size)
     picks = pick_others(run, size, rows, strategy.randoms)
-    scale, crossover_rate = each(scale, size), each(crossover_rate, size)
     if updating == "deferred":
-        edges = (0, size)
-    else:
-        edges = range(size + 1) if strategy.reads_everyone else independent_batches(picks)
+        trials = yield breed(
+            run,
+            population,
+            strategy,
+            scale,
+            crossover_rate,
+            bound_repair=bound_repair,
+            targets=rows,
+            picks=picks,
+        )
+        return select(run, population, trials, rows)
+    scale, crossover_rate = each(scale, size), each(crossover_rate, size)
+    edges = range(size + 1) if strategy.reads_everyone else independent_batches(picks)
     won = np.empty(size, dtype=np.bool_)
     for start, end in pairwise(edges):
         targets = rows[start:end]

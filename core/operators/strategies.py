@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -72,12 +72,12 @@ class Strategy:
         base = roles[:1] if len(roles) % 2 else []  # a single base is its own midpoint
         return cls(np.array(base + roles, dtype=np.int64), exponential, tournament)
 
-    @property
+    @cached_property
     def randoms(self) -> int:
         """How many distinct random members it reads."""
         return int(self.roles.max()) + 1
 
-    @property
+    @cached_property
     def reads_everyone(self) -> bool:
         return bool(self.roles.min() < CURRENT)
 

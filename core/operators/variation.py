@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..jit import kernel
 from ..population import Population
 from ..run import Run
 from .bounds import BoundRepair, repair_bounds, repair_code
@@ -12,10 +13,16 @@ from .strategies import Strategy
 
 Setting = float | Floats
 """One value for all trials, or one for each."""
+NOVELTY = 0.2
+"""How many of a trial's choices are drawn from all options, so that none dies out for good."""
 
 
 def each(setting: Setting, count: int) -> Floats:
-    return setting if isinstance(setting, np.ndarray) else np.full(count, float(setting))
+    if isinstance(setting, np.ndarray):
+        return setting
+    settings = np.empty(count)
+    settings.fill(setting)  # in a third of the time that `np.full` takes
+    return settings
 
 
 def breed(
@@ -34,15 +41,62 @@ def breed(
         targets = np.arange(len(population))
     if picks is None:
         picks = pick_others(run, len(population), targets, strategy.randoms)
-    f, violation = population.f, population.violation
-    if strategy.tournament:
-        promote_winners(picks, f, violation)
-    donors = np.empty((len(targets), len(strategy.roles)), dtype=np.int64)
-    cast_roles(donors, strategy.roles, targets, picks, f, violation, run.draw_key())
-    mutants = mutate(population.x, donors, scale)
-    return cross(
-        run, mutants, population.x, targets, crossover_rate, bound_repair, strategy.exponential
+    count, space, key = len(targets), run.space, run.draw_key
+    trials = np.empty((count, population.x.shape[1]))
+    # One kernel does it all, since calling a kernel takes about as long as each part does.
+    fill_trials(
+        trials,
+        population.x,
+        population.f,
+        population.violation,
+        targets,
+        picks,
+        strategy.roles,
+        strategy.tournament,
+        strategy.exponential,
+        each(scale, count),
+        each(crossover_rate, count),
+        space.low,
+        space.high,
+        repair_code(bound_repair),
+        key(),
+        key(),
+        key(),
     )
+    return _with_options(run, trials, population.x, targets)
+
+
+@kernel
+def fill_trials(
+    trials: Floats,
+    x: Floats,
+    f: Floats,
+    violation: Floats,
+    targets: Ints,
+    picks: Ints,
+    roles: Ints,
+    tournament: bool,
+    is_exponential: bool,
+    scale: Floats,
+    rate: Floats,
+    low: Floats,
+    high: Floats,
+    rule: int,
+    donor_key: int,
+    crossover_key: int,
+    repair_key: int,
+) -> None:
+    """The work of `breed`, on plain arrays."""
+    if tournament:
+        promote_winners(picks, f, violation)
+    donors = np.empty((len(targets), len(roles)), dtype=np.int64)
+    cast_roles(donors, roles, targets, picks, f, violation, donor_key)
+    combine(trials, x, donors, scale)
+    if is_exponential:
+        exponential(trials, x, targets, rate, crossover_key)
+    else:
+        binomial(trials, x, targets, rate, crossover_key)
+    repair_bounds(trials, x, targets, low, high, rule, repair_key)
 
 
 def mutate(parents: Floats, donors: Ints, scale: Setting) -> Floats:
@@ -66,4 +120,22 @@ def cross(
     crossover(mutants, parents, targets, each(crossover_rate, len(targets)), run.draw_key())
     space, rule = run.space, repair_code(bound_repair)
     repair_bounds(mutants, parents, targets, space.low, space.high, rule, run.draw_key())
-    return mutants
+    return _with_options(run, mutants, parents, targets)
+
+
+def _with_options(run: Run, trials: Floats, parents: Floats, targets: Ints) -> Floats:
+    """Mend the choices, since differences between the codes of options mean nothing.
+
+    Where a trial left its target's code it takes a random parent's, and now and then any option.
+    """
+    space = run.space
+    if np.count_nonzero(space.unordered):
+        columns = np.flatnonzero(space.unordered)
+        held = parents[np.ix_(targets, columns)]
+        donated = parents[run.rng.integers(len(parents), size=held.shape), columns]
+        codes = np.where(trials[:, columns] == held, held, donated)
+        drawn = run.rng.uniform(space.low[columns], space.high[columns], held.shape)
+        trials[:, columns] = np.where(
+            run.rng.random(held.shape) < NOVELTY / len(columns), drawn, codes
+        )
+    return trials

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from desuite.core import DE, InputError, Optimizer, minimize
+from desuite.core import DE, Choice, InputError, Optimizer, Real, minimize
 from desuite.core.operators.bounds import repair_bounds, repair_code
 from desuite.core.operators.generation import independent_batches
 from desuite.core.operators.mutation import pick_others
@@ -142,3 +142,18 @@ def test_every_strategy_solves_a_shifted_sphere(strategy):
     algorithm = DE(strategy=strategy, population_size=50, scale=0.6)
     options = {"target": 1e-6, "vectorized": True, "seed": 1}
     assert minimize(lambda x: ((x - 3) ** 2).sum(1), [(-5, 5)] * 3, algorithm, **options).success
+
+
+@pytest.mark.parametrize("algorithm", ["de", "jade", "lsrtde"])
+def test_an_option_between_two_good_ones_is_not_favoured(algorithm):
+    """The search soon holds only options 3 and 7. As numbers, their differences would give 5."""
+    seen = []
+
+    def cost(given):
+        seen.append(given["kind"])
+        return (given["kind"] not in (3, 7)) + given["size"] ** 2
+
+    variables = {"kind": Choice(range(11)), "size": Real(-1, 1)}
+    minimize(cost, variables, algorithm, max_evals=4000, seed=1)
+    others = np.delete(np.bincount(seen[2000:]), [3, 7])
+    assert len(others) == 9 and others.max() < 2 * others.mean() < 120
