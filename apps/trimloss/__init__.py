@@ -1,5 +1,6 @@
 """The `trimloss` command."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
@@ -91,6 +92,27 @@ def tradeoff(source: Orders, settings: Settings, search: Search, outputs: Export
     from . import commands
 
     commands.tradeoff(source, settings, search, outputs)
+
+
+@program.command(epilog=examples("trimloss serve", "trimloss serve --folder week-12 --no-browser"))
+def serve(
+    port: Annotated[
+        int, Option(min=0, max=65535, metavar="N", help="The port. 0 takes any free one.")
+    ] = 0,
+    folder: Annotated[
+        Path, Option(metavar="DIR", help="Where the work is saved, and is taken up from.")
+    ] = Path("~/trimloss-work"),
+    no_browser: Annotated[
+        bool, Option("--no-browser", help="Only print the address, and open no browser.")
+    ] = False,
+) -> None:
+    """Plan in the browser, on a page that only this machine can open.
+
+    The first line printed is the address, with a token that is new at every start.
+    """
+    from .page import server
+
+    server.serve(port, folder, browser=not no_browser)
 
 
 def main() -> None:
