@@ -63,6 +63,9 @@ def job_grids(schedule: Schedule, job: Job, knives: bool) -> Iterator[Block]:
     carried = list(dict.fromkeys(name for order in job.problem.orders for name, _ in order.details))
     rows = [_order(row, unit, carried) for row in own]
     yield grid("Orders", rows, left=("Order", "Patterns", *(f"{name} " for name in carried)))
+    dates = [_dates(row) for row in own if row.order]
+    if any(row["Due"] is not None or row["Finished"] for row in dates):
+        yield grid("When the orders are finished", dates, left=("Order",))
 
 
 def book_grids(schedule: Schedule) -> Iterator[Block]:
@@ -73,7 +76,13 @@ def book_grids(schedule: Schedule) -> Iterator[Block]:
     if any(lot.count is not None for lot in schedule.remaining_stock):
         yield _stock(schedule)
     left = [
-        {"Job": job.name, "Order": row.name, "Width": written(row.width, unit), "Left": row.left}
+        {
+            "Job": job.name,
+            "Order": row.name,
+            "Priority": row.order and row.order.priority,
+            "Width": written(row.width, unit),
+            "Left": row.left,
+        }
         for job, rows in schedule.deliveries
         for row in rows
         if row.left
@@ -96,12 +105,17 @@ def _order(row: Delivery, unit: str, carried: Sequence[str]) -> dict[str, object
         "Left": row.left or "",
         "Tonnes": _amount(row.weight, row.produced, ".2f"),
         "Metres": _amount(row.length, row.produced, ".0f"),
-        "Priority": order and order.priority,
-        "Due": order and order.due,
-        "At reel": row.last_reel if order and order.due is not None and not row.left else None,
-        "Finished": row.finished,
-        "Late": (row.days_late and f"{row.days_late} day{'s' * (row.days_late > 1)}") or "",
         "Patterns": ", ".join(map(str, row.patterns)),
+    }
+
+
+def _dates(row: Delivery) -> dict[str, object]:
+    return {
+        "Order": row.name,
+        "Due": row.order and row.order.due,
+        "At reel": None if row.left else row.last_reel,
+        "Finished": row.finished,
+        "Days late": row.days_late or None,
     }
 
 

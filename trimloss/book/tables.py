@@ -91,10 +91,9 @@ def _cuts(step: Step, names: dict[int, str], machine: Machine) -> Iterator[_Row]
             **_step_extras(step),
             "Due": order and order.due,
             "Product": step.job.description if step.job.description != step.job.name else None,
-            "Machine": machine.name,
-            "Date": machine.day_of(step.reels_before + 1) or machine.start or date.today(),
         }
-        yield _with_details(own, order)
+        day = machine.day_of(step.reels_before + 1) or machine.start or date.today()
+        yield _with_details(own | {"Machine": machine.name, "Date": day}, order)
 
 
 def _step_extras(step: Step) -> _Row:
@@ -175,6 +174,6 @@ def _sheet(name: str, unit: str, always: Sequence[str], rows: Sequence[_Row]) ->
     """A table with the columns that it `always` has, and then the others that hold anything."""
     filled = {key for row in rows for key, cell in row.items() if cell not in (None, "")}
     others = (key for row in rows for key in row if key in filled)
-    keys = list(dict.fromkeys([*always, *others]))
+    keys = sorted(dict.fromkeys([*always, *others]), key=lambda key: key in ("Machine", "Date"))
     columns = [f"{key} ({unit})" if unit and key in _LENGTHS else key for key in keys]
     return Sheet(name, columns, [[row.get(key) for key in keys] for row in rows])

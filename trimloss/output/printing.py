@@ -1,20 +1,26 @@
 """Setting a plan's workbook up for printing."""
 
+from collections.abc import Sequence
 from datetime import date
 from itertools import groupby
-from typing import TYPE_CHECKING
+from textwrap import wrap
+from typing import TYPE_CHECKING, Any
 
 from ..book.schedule import Schedule
 from ..book.tables import CUTTING_LIST
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
-    from openpyxl.worksheet.worksheet import Worksheet
 
-_WIDEST_COLUMN = 34
+_WIDEST_COLUMN = 20
 """In letters. Longer text is wrapped."""
+_PADDING = 3
 _LETTERS_ACROSS, _LINES_DOWN = 125, 29
 """What surely fits on a landscape page of A4 or Letter, at full size and under its headings."""
+_OF_A_PATTERN = {"Job", "Pattern", "Runs", "Stock", "Trim", "Lot", "Remnant", "Kept", "Product"}
+"""The columns that repeat through a pattern. Their cells are filled, but show only once."""
+_IN_THE_HEADER = ["Machine", "Date"]
+_HIDDEN = ";;;"
 _POINTS_A_LINE = 15
 _LONGEST_HEADER = 100
 """A spreadsheet refuses a page header of more than 255 characters."""
@@ -37,45 +43,68 @@ def set_up_printing(schedule: Schedule, book: "Workbook") -> None:
         header.left.text, header.center.text = name, "&A"
         header.right.text = (machine.start or date.today()).isoformat()
         footer.center.text = "Page &P of &N"
+        _fit_columns(page)
     _lay_out_cutting_list(book[CUTTING_LIST])
 
 
-def _lay_out_cutting_list(page: "Worksheet") -> None:
+def _fit_columns(page: Any) -> None:
+    """Make each column as narrow as its cells allow, and wrap headings and long text."""
+    from openpyxl.styles import Alignment
+
+    text = Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)
+    figure = Alignment(wrap_text=True, vertical="top", horizontal="right", indent=1)
+    for head, *cells in page.iter_cols():
+        worded = any(isinstance(cell.value, str) and cell.value for cell in cells)
+        for cell in (head, *cells):
+            cell.alignment = text if worded else figure
+            if isinstance(cell.value, float):
+                cell.number_format = "0.00"
+        texts = [*str(head.value).split(), *(_shown(cell.value) for cell in cells)]
+        letters = min(max(map(len, texts), default=0), _WIDEST_COLUMN)
+        page.column_dimensions[head.column_letter].width = letters + _PADDING
+
+
+def _lay_out_cutting_list(page: Any) -> None:
     """Rule each pattern off and keep it on one page, start a page with each job, and mark moves."""
-    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+    from openpyxl.styles import Border, Font, PatternFill, Side
     from openpyxl.worksheet.pagebreak import Break
 
     heads, *rows = page.iter_rows()
-    at = {
-        str(cell.value).partition(" (")[0]: column
-        for column, cell in reversed(list(enumerate(heads)))
-    }
-    widths = []
-    for column, head in enumerate(heads):
-        longest = max(len(str(row[column].value or "")) for row in (heads, *rows))
-        widths.append(min(longest, _WIDEST_COLUMN) + 3)
-        page.column_dimensions[head.column_letter].width = widths[-1]  # pyright: ignore[reportAttributeAccessIssue]
-    room = _LINES_DOWN * max(sum(widths) / _LETTERS_ACROSS, 1)  # A wide sheet is printed smaller.
-    wrapped = Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)
-    ruled, bold = Border(top=Side(style="medium")), Font(bold=True)
+    names = [str(cell.value).partition(" (")[0] for cell in heads]
+    printed = len(names) - len(set(names[-2:]) & set(_IN_THE_HEADER))
+    page.print_area = f"A1:{heads[printed - 1].column_letter}{len(rows) + 1}"
+    letters = sum(page.column_dimensions[cell.column_letter].width for cell in heads[:printed])
+    room = _LINES_DOWN * max(letters / _LETTERS_ACROSS, 1)  # A wide sheet is printed smaller.
+    repeated = {names.index(name) for name in _OF_A_PATTERN.intersection(names)}
+    knife, position = names.index("Knife"), names.index("Knife at")
+    ruled, bold = Border(top=Side(style="medium")), Font(name="Calibri", size=11, bold=True)
     shaded = PatternFill("solid", fgColor="DDDDDD")
-    for cell in heads:
-        cell.alignment = wrapped
-    lines_used, job_before = 0, None
-    for (job, _), group in groupby(rows, lambda row: (row[0].value or "", row[1].value)):
-        pattern, lines = list(group), 0
+
+    def lines(row: Sequence[Any], whole: bool) -> int:
+        cells = [cell for at, cell in enumerate(row[:printed]) if whole or at not in repeated]
+        return max(len(wrap(_shown(cell.value), _WIDEST_COLUMN)) for cell in cells)
+
+    used, job_before = 0, None
+    for (job, _), group in groupby(rows, lambda row: (row[0].value, row[1].value)):
+        pattern = list(group)
+        needed = sum(lines(row, row is pattern[0]) for row in pattern)
         for row in pattern:
-            height = max(1 + (len(str(cell.value or " ")) - 1) // _WIDEST_COLUMN for cell in row)
-            page.row_dimensions[row[0].row].height = _POINTS_A_LINE * height  # pyright: ignore[reportArgumentType]
-            lines += height
-            for cell in row:
-                cell.alignment = wrapped
-            if row[at["Knife"]].value == "move":
-                for cell in row[at["Knife"]], row[at["Knife at"]]:
+            first = row is pattern[0]
+            full = used + (needed if first else lines(row, whole=False)) > room
+            if used and (full or job != job_before):
+                page.row_breaks.append(Break(row[0].row - 1))
+                used = 0
+            whole = first or not used
+            page.row_dimensions[row[0].row].height = _POINTS_A_LINE * lines(row, whole)
+            used, job_before = used + lines(row, whole), job
+            for at, cell in enumerate(row):
+                if first:
+                    cell.border = ruled
+                if at in repeated and not whole:
+                    cell.number_format = _HIDDEN
+                if at in (knife, position) and row[knife].value == "move":
                     cell.font, cell.fill = bold, shaded
-        for cell in pattern[0]:
-            cell.border = ruled
-        if lines_used and (job != job_before or lines_used + lines > room):
-            page.row_breaks.append(Break((pattern[0][0].row or 1) - 1))
-            lines_used = 0
-        lines_used, job_before = lines_used + lines, job
+
+
+def _shown(value: object) -> str:
+    return f"{value:.2f}" if isinstance(value, float) else "" if value is None else str(value)
