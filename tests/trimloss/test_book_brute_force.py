@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import pytest
 
-from desuite.core import InputError
+from desuite.core import Deadline, InputError
+from desuite.datasets import TableFormat
 from desuite.trimloss import check_book, plan_book, read_orders, read_plan
 
 BOOKS = int(os.environ.get("TRIMLOSS_BOOKS", "25"))
@@ -145,13 +146,13 @@ def read(tmp_path):
             {"width": width, "cost": cost, "count": count, "name": f"lot{at}"}
             for at, (width, cost, count) in enumerate(lots)
         ]
-        return read_orders(tmp_path / "o.csv", stock=stock, **rules)
+        return read_orders(tmp_path / "o.csv", format=TableFormat(keep_rows="all"), stock=stock, **rules)
 
     return read
 
 
 def solved(book, **options):
-    schedule = plan_book(book, method="exact", time_limit=600, **options)
+    schedule = plan_book(book, method="exact", time_limit=Deadline(), **options)
     if schedule.complete:
         verdict = check_book(book, read_plan(schedule.to_dict()))
         assert (verdict.faults, verdict.schedule.cost) == ([], schedule.cost)

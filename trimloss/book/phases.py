@@ -9,6 +9,7 @@ from typing import Any
 from ...core.clock import Deadline
 from ...core.controls import checked_budget
 from ...core.errors import require_count
+from ...core.milp.solver import warm_up
 from ..problem import Problem
 from ..result import Result
 from ..solver.entry import plan
@@ -16,10 +17,12 @@ from .shared_stock import Sharing, deliver_most, share_out
 from .store import drawn, is_shared, overdrawn, with_less_stock
 from .ties import break_ties, has_ties
 
-_TIES_SECONDS, _TIES_SHARE = 1.0, 0.05
+_TIES_SECONDS, _TIES_SHARE = 2.0, 0.05
 """The most time for choosing among plans of one cost, and the share that is kept back for it."""
-_ALONE_SHARE = 0.5
-"""The share of the time in which each job has all the stock, if that may not be the end of it."""
+_ALONE_SHARE = 0.15
+"""The share of the time for a first look at each job with all the stock, if that may run short."""
+_SECOND_SHARE = 0.75
+"""The share of what remains for a second look, while the first showed no lack of stock."""
 _FULL_PLAN_SHARE = 0.4
 """Where a partial plan will do, the share of what remains that goes to seeking a full one."""
 _SOLVES_A_JOB = 3
@@ -48,9 +51,12 @@ class Phases:
 
     def run(self, deadline: Deadline) -> Sharing:
         problems, solving = self._problems, deadline.share(1 - _TIES_SHARE)
-        alone = self._alone(solving)
+        if self._joint:
+            warm_up()
+        first = self._first_look(solving)
+        alone = self._second_look(first, solving)
         time = solving.share(_FULL_PLAN_SHARE if self._partial else 1)
-        sharing = share_out(problems, alone, self._solve, time)
+        sharing = share_out(problems, alone, first, self._solve, time)
         if self._partial and not all(result.plan for result in sharing.results):
             most = deliver_most(problems, alone, self._solve, solving)
             sharing = replace(most, shortfall=sharing.shortfall) if most else sharing
@@ -61,23 +67,27 @@ class Phases:
         results = [replace(each, evaluations=n, seconds=seconds) for each, n, seconds in spent]
         return replace(sharing, results=results)
 
-    def _alone(self, deadline: Deadline) -> list[Result]:
-        """Each job with all the stock. Those that are left open get any time that nothing needs."""
+    def _first_look(self, deadline: Deadline) -> list[Result]:
+        """Plan each job as if the stock were all its own."""
         problems = self._problems
         results = [Result("unknown", "")] * len(problems)
         first = deadline.share(_ALONE_SHARE if self._joint else 1)
         for job, time in turns(problems, range(len(problems)), first):
             results[job] = self._solve(job, problems[job], time)
+        return results
+
+    def _second_look(self, first: list[Result], deadline: Deadline) -> list[Result]:
+        """Give the jobs that are left open the time that the stock does not seem to need."""
+        problems, results = self._problems, first.copy()
         if self._each is not None or overdrawn(each.plan for each in results if each.plan):
             return results
-        waiting = [job for job, result in enumerate(results) if result.status == "unknown"]
-        if waiting:
-            deadline = deadline.share(_ALONE_SHARE if self._joint else 1)
-        elif all(each.plan for each in results) and 2 * deadline.remaining > deadline.elapsed:
-            waiting = [job for job, result in enumerate(results) if result.status == "feasible"]
-        for job, time in turns(problems, waiting, deadline):
+        found = {result.status for result in results}
+        improvable = "infeasible" not in found and deadline.remaining > deadline.elapsed
+        open_ends = ("unknown", "feasible") if improvable else ("unknown",)
+        waiting = [job for job, result in enumerate(results) if result.status in open_ends]
+        for job, time in turns(problems, waiting, deadline.share(_SECOND_SHARE)):
             if not time.expired:
-                results[job] = _better(results, job, self._solve(job, problems[job], time))
+                results[job] = _better(results[job], self._solve(job, problems[job], time))
         return results
 
     def _solve(self, job: int, problem: Problem, time: Deadline) -> Result:
@@ -126,16 +136,9 @@ def turns(
         left -= sizes[job]
 
 
-def _better(results: list[Result], job: int, second: Result) -> Result:
-    """The better of a job's two results. A plan that the stock allows is not given up."""
-    first = results[job]
+def _better(first: Result, second: Result) -> Result:
+    """The cheaper of a job's two results, with the higher of their bounds."""
     if first.plan is None:
         return second
-    others = [each.plan for each in results if each.plan and each is not first]
-    if (
-        second.plan
-        and second.plan.cost <= first.plan.cost
-        and not overdrawn([*others, second.plan])
-    ):
-        return replace(second, bound=max(first.bound or 0, second.bound or 0))
-    return first
+    best = second if second.plan and second.plan.cost <= first.plan.cost else first
+    return replace(best, bound=max(first.bound or 0, second.bound or 0))

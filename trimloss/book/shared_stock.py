@@ -16,6 +16,7 @@ from ...core.clock import Deadline
 from ..model.tidy import finished
 from ..problem import Problem
 from ..result import Plan, Result
+from .joint.allotment import solve_by_allotment
 from .joint.ledger import Cuttings, Ledger
 from .joint.search import GoalSearch
 from .partial import partial_plan
@@ -24,14 +25,18 @@ from .store import Shortfall, overdrawn, with_less_stock
 Solve = Callable[[int, Problem, Deadline], Result]
 """Plans some form of the problem of the job at an index."""
 
-_FIRST_BRANCH_SHARE = 0.25
-"""The share of the time for the joint model before the jobs are planned in turn."""
-_TURNS_SHARE = 0.7
-"""The share of what then remains for those turns. The joint model has the rest."""
-_SHORTFALL_SHARE = 0.6
-"""The share for finding whether the stock is short, and by how much."""
+_ALLOTMENT_SHARE = 0.5
+"""The share of the time for a first plan from an allotment of the reels."""
+_TURNS_SHARE = 0.5
+"""The share of what then remains for planning the jobs in turn. The joint model has the rest."""
+_RELAXATION_SHARE = 0.3
+"""The most of the time for the relaxation that shows whether the stock is plainly short."""
 _DELIVERY_SHARE = 0.6
 """The share for delivering the most, before that is made cheap."""
+_PRIORITY_SHARE = 0.6
+"""The most of that time for one priority. Those that can be served in full need far less."""
+_ROUNDING = 1e-3
+"""What is taken off a job's own bound, in steps of its cost, since it was rounded for show."""
 
 
 @dataclass(frozen=True)
@@ -44,9 +49,16 @@ class Sharing:
 
 
 def share_out(
-    problems: Sequence[Problem], alone: list[Result], solve: Solve, deadline: Deadline
+    problems: Sequence[Problem],
+    alone: list[Result],
+    earlier: list[Result],
+    solve: Solve,
+    deadline: Deadline,
 ) -> Sharing:
-    """Plans that together keep within the stock, given those that the jobs got `alone`."""
+    """Plans that together keep within the stock, given those that the jobs got `alone`.
+
+    `earlier` results may be dearer, and yet keep within the stock.
+    """
     plans = [result.plan for result in alone]
     for job, problem in enumerate(problems):
         if plans[job] is None and any(lot.count is not None for lot in problem.stocks):
@@ -61,10 +73,11 @@ def share_out(
     def solve_among(index: int, problem: Problem, time: Deadline) -> Result:
         return solve(jobs[index], problem, time)
 
-    among, firsts = [problems[job] for job in jobs], [alone[job] for job in jobs]
-    sharing = _shared(among, firsts, list(filter(None, plans)), solve_among, deadline)
+    among, own = [problems[job] for job in jobs], [alone[job] for job in jobs]
+    starts = [[plans[job] for job in jobs], [earlier[job].plan for job in jobs]]
+    sharing = _shared(among, own, starts, solve_among, deadline)
     found = dict(zip(jobs, sharing.results, strict=True))
-    return replace(sharing, results=[found.get(job, own) for job, own in enumerate(alone)])
+    return replace(sharing, results=[found.get(job, each) for job, each in enumerate(alone)])
 
 
 def deliver_most(
@@ -77,12 +90,12 @@ def deliver_most(
     search.offer(_cuttings(ledger, [None] * len(problems)))
     search.offer(_cuttings(ledger, [result.plan for result in alone]))
     for done, following in enumerate([*goals[1:], ledger.cost()]):
-        search.run(time.share(1 / min(len(goals) - done, 3)))
+        _improve(search, time.share(1 if done == len(goals) - 1 else _PRIORITY_SHARE))
         if search.best is None:  # Not even cutting nothing is allowed.
             return None
         proved &= search.settled
         search = search.then(following)
-    _make_cheap(search, solve, deadline)
+    _make_cheap(search, solve, deadline, None)
     status = "optimal" if proved and search.settled else "feasible"
     results = [
         Result(status, _credit(own), plan, float(plan.cost) if status == "optimal" else None)
@@ -94,28 +107,29 @@ def deliver_most(
 def _shared(
     problems: list[Problem],
     alone: list[Result],
-    plans: list[Plan],
+    starts: list[list[Plan | None]],
     solve: Solve,
     deadline: Deadline,
 ) -> Sharing:
     ledger = Ledger(problems, "stock")
     short = GoalSearch(ledger, ledger.extra_reels())
     short.bound = float(any(result.status == "infeasible" for result in alone))
-    short.offer(_cuttings(ledger, plans))
-    short.run(deadline.share(_SHORTFALL_SHARE))
+    for plans in starts:
+        short.offer(_cuttings(ledger, plans))
+    short.relax(deadline.share(_RELAXATION_SHARE))
     if short.bound:
+        _improve(short, deadline)
         return _short(short, alone)
 
     ledger = Ledger(problems)
     for account, result in zip(ledger.accounts, alone, strict=True):
         cost = ledger.cost([account])
-        ledger.bound(ledger.program, cost, low=(result.bound or 0) - cost.grain / 1e3)
+        ledger.bound(ledger.program, cost, low=(result.bound or 0) - cost.grain * _ROUNDING)
     search = GoalSearch(ledger, ledger.cost(), short.pools)
     if short.best:
         search.offer(short.best)
-    _make_cheap(search, solve, deadline)
+    _make_cheap(search, solve, deadline, short)
     if search.best is None:
-        short.bound = float(search.settled)
         return _short(short, alone)
     results = [
         _judged(plan, own, search.settled) for plan, own in zip(_plans(search), alone, strict=True)
@@ -138,11 +152,31 @@ def _short(search: GoalSearch, alone: list[Result]) -> Sharing:
     return Sharing(results, shortfall=shortfall)
 
 
-def _make_cheap(search: GoalSearch, solve: Solve, deadline: Deadline) -> None:
+def _improve(search: GoalSearch, deadline: Deadline) -> None:
     search.relax(deadline)
-    search.branch(deadline.share(_FIRST_BRANCH_SHARE))
-    _plan_in_turn(search, solve, deadline.share(_TURNS_SHARE))
+    solve_by_allotment(search, deadline.share(_ALLOTMENT_SHARE))
     search.branch(deadline)
+
+
+def _make_cheap(
+    search: GoalSearch, solve: Solve, deadline: Deadline, short: GoalSearch | None
+) -> None:
+    """Search for the cheapest plan. While there is none, the search for a shortfall has a turn."""
+    search.relax(deadline)
+    solve_by_allotment(search, deadline.share(_ALLOTMENT_SHARE))
+    if short and search.best is None:
+        short.bound = max(short.bound, float(search.settled))
+        _improve(short, deadline.share(1 if short.bound else _TURNS_SHARE))
+        if short.bound:
+            return
+        search.offer(short.best or ())
+    ledger = search.ledger
+    if any(ledger.counts_setups(each, search.goal) for each in ledger.accounts) or not search.best:
+        _plan_in_turn(search, solve, deadline.share(_TURNS_SHARE))
+    search.branch(deadline)
+    if short and search.best is None and search.settled:
+        short.bound = 1
+        _improve(short, deadline)
 
 
 def _plan_in_turn(search: GoalSearch, solve: Solve, deadline: Deadline) -> None:

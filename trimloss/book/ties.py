@@ -11,6 +11,8 @@ from .joint.search import MOST_LAYOUTS_WITH_SETUPS, GoalSearch
 
 _MOST_CELLS = 20_000
 """The most patterns times widths of a plan that is worked on. A larger one is only tidied."""
+_GOAL_SHARE = 0.7
+"""The most of the remaining time that one goal may take. Each outranks all that follow."""
 _MOST_STEPS = 20
 """The most times that the layouts near a plan are searched for a better one."""
 
@@ -44,10 +46,10 @@ def break_ties(plan: Plan, deadline: Deadline) -> Plan:
     everything, rng = every_layout(account, MOST_LAYOUTS_WITH_SETUPS), np.random.default_rng(0)
     *goals, few_patterns = _goals(ledger)
     best = given
-    for done, goal in enumerate([*goals, few_patterns]):
+    for goal in (*goals, few_patterns):
         if goal is few_patterns and best is given:
             return plan
-        search, time = search.then(goal), deadline.share(1 / max(len(goals) - done, 1))
+        search, time = search.then(goal), deadline.share(_GOAL_SHARE)
         for _ in range(_MOST_STEPS if everything is None else 1):
             if search.settled or time.expired:
                 break

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.arrays import Floats, Ints
-from ...model.instance import Cutting
+from ...model.instance import Cutting, Instance
 from .ledger import Account
 from .program import Program
+
+_BANDS = (32, 12, 6, 3, 1)
+"""The numbers of bands that are tried, until the columns are few enough."""
 
 
 @dataclass(frozen=True)
 class Choices:
-    """The variables of one job. A layout stands once for each limit on runs that it may take."""
+    """The variables of one job. A layout stands once for each of its bands of run lengths."""
 
     layouts: Cutting
     runs: Ints
@@ -30,23 +33,35 @@ class Choices:
         return Cutting(chosen.stock, chosen.counts, (reels[rows] + turn) // setups[rows])
 
 
-def add_choices(program: Program, account: Account, layouts: Cutting, counted: bool) -> Choices:
-    """Add a job's layouts to the program, with their setups if those matter or are `counted`."""
-    instance = account.instance
-    counted = counted or instance.counts_setups
-    limits = np.unique(instance.run_limits) if counted else instance.run_limits[:1]
-    rows, kinds = np.divmod(np.arange(len(layouts) * len(limits)), len(limits))
-    most = _most_runs(account, layouts)[rows]
-    useful = most > np.append(instance.min_runs - 1, limits)[kinds]
-    layouts, most, limit = layouts[rows[useful]], most[useful], limits[kinds[useful]]
+def add_choices(
+    program: Program, account: Account, layouts: Cutting, columns: int | None
+) -> Choices:
+    """Add a job's layouts to the program.
 
-    runs = program.variables(most if counted else np.minimum(most, limit), integer=True)
+    Where setups count, a layout has a column for each band of run lengths, in about `columns` in
+    all. Narrow bands make the program tight, since a short run then pays for a whole setup.
+    """
+    instance, most = account.instance, _most_runs(account, layouts)
+    if columns is None:
+        runs = program.variables(np.minimum(most, instance.run_limits[0]), integer=True)
+        setups = None
+    else:
+        starts = _band_starts(instance, most, columns)
+        rows, bands = np.nonzero(starts[:-1] <= most[:, None])
+        layouts, most = layouts[rows], most[rows]
+        runs = program.variables(most, integer=True)
+        band = starts[bands], np.minimum(starts[bands + 1] - 1, most)
+        setups = _add_setups(program, account, layouts, runs, most, band)
+    add_runs(program, account, layouts, runs)
+    _define(program, account.remnants, runs, account.remnant_widths(layouts))
+    return Choices(layouts, runs, setups)
+
+
+def add_runs(program: Program, account: Account, layouts: Cutting, runs: Ints) -> None:
+    """Count the pieces and the reels of the variables that stand for the layouts' runs."""
     layout, item = np.nonzero(layouts.counts)
     program.put(account.piece_rows[item], runs[layout], layouts.counts[layout, item])
     program.put(account.reel_rows[layouts.stock], runs)
-    _define(program, account.remnants, runs, account.remnant_widths(layouts))
-    setups = _add_setups(program, account, layouts, runs, most, limit) if counted else None
-    return Choices(layouts, runs, setups)
 
 
 def _most_runs(account: Account, layouts: Cutting) -> Ints:
@@ -60,18 +75,35 @@ def _most_runs(account: Account, layouts: Cutting) -> Ints:
     return np.minimum(runs, accepted.min(axis=1))
 
 
+def _band_starts(instance: Instance, most: Ints, columns: int) -> Ints:
+    """The shortest run of each band, and one past the longest. No band spans a limit on runs."""
+    end = min(int(most.max(initial=instance.min_runs)), int(instance.run_limits[0])) + 1
+    limits = instance.run_limits[instance.run_limits < end] + 1
+    for bands in _BANDS:
+        starts = np.geomspace(instance.min_runs, end, bands + 1).round().astype(np.int64)
+        starts = np.union1d(starts, limits)
+        if np.searchsorted(starts, most, side="right").sum() <= columns:
+            break
+    return starts
+
+
 def _add_setups(
-    program: Program, account: Account, layouts: Cutting, runs: Ints, most: Ints, limit: Ints
+    program: Program,
+    account: Account,
+    layouts: Cutting,
+    runs: Ints,
+    most: Ints,
+    band: tuple[Ints, Ints],
 ) -> Ints:
-    instance, longest = account.instance, np.minimum(most, limit)
-    repeats = np.where(most > instance.run_limits[-1], most // instance.min_runs, 1)
+    instance, (shortest, longest) = account.instance, band
+    repeats = np.where(most > instance.run_limits[-1], most // shortest, 1)
     setups = program.variables(repeats, integer=True)
     too_short, too_long = program.rows(low=0 * runs), program.rows(high=0 * runs)
     program.put([too_short, too_long], runs)
-    program.put([too_short, too_long], setups, [0 * runs - instance.min_runs, -longest])
-    for shorter in (0, *np.unique(instance.run_limits)[:-1]):
-        places = np.count_nonzero(instance.run_limits > shorter)
-        program.put(program.rows(high=places), setups[limit > shorter])
+    program.put([too_short, too_long], setups, [-shortest, -longest])
+    for limit in (0, *np.unique(instance.run_limits)[:-1]):
+        places = np.count_nonzero(instance.run_limits > limit)
+        program.put(program.rows(high=places), setups[shortest > limit])
     _define(program, account.patterns, setups, 1)
 
     # A cut: one setup gives an item no more than it needs, however long it may run.

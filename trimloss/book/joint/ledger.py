@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....core.arrays import Floats, Ints
+from ...model.bounds import fewest_patterns
 from ...model.instance import UNLIMITED, Cutting, Instance
 from ...model.layouts import Reel
 from ...problem import Problem, Stock
@@ -52,6 +53,7 @@ class Account:
         self.instance = instance = Instance.of(problem)
         self.widths = np.array(instance.widths, dtype=float)
         self.lots = [problem.stocks[lot] for lot in instance.lot]
+        self.lot_widths = np.array([lot.width for lot in self.lots], dtype=float)
         self.claims = _claims(instance) if leeway == "orders" else {}
         """For each priority, lowest first, the pieces of each item that its orders need."""
         firm = instance.quantity - instance.optional
@@ -73,6 +75,10 @@ class Account:
         program.put(self.reel_rows, self.reels, -1)
         self.min_reels_row = program.rows(low=instance.min_reels)
         program.put(self.min_reels_row, self.reels)
+        endless = replace(instance, count=0 * instance.count + UNLIMITED)
+        if leeway != "orders":
+            fewest = min(fewest_patterns(endless), instance.max_patterns)
+            program.put(program.rows(low=instance.setups[fewest]), self.setups)
 
         self.fits = {
             stock: Reel(int(instance.room[stock]), int(instance.floor[stock]), instance.max_pieces)
@@ -82,7 +88,9 @@ class Account:
         """What a layout must fit, on each stock that can be used."""
         # Unlike `Instance.across`, this allows for pieces that are wanted and not needed.
         self.across = replace(instance, least=instance.quantity).across
-        self._lenient = replace(instance, least=0 * firm, count=0 * instance.count + UNLIMITED)
+        self.limits_setups = replace(instance, setups=0 * instance.setups).counts_setups
+        """Whether a rule, and not just a cost, depends on how the runs fall into patterns."""
+        self._lenient = replace(endless, least=0 * firm)
 
     def cutting(self, plan: Plan | None) -> Cutting:
         """A plan for the job's orders as arrays. No plan gives no patterns."""
@@ -106,7 +114,7 @@ class Account:
         rules = self.instance.problem.rules
         if rules.min_remnant is None:
             return np.zeros(len(layouts))
-        stock = np.array([float(lot.width - rules.min_trim) for lot in self.lots])[layouts.stock]
+        stock = self.lot_widths[layouts.stock] - float(rules.min_trim)
         left = (stock - layouts.counts @ (self.widths + float(rules.kerf))).round(MAX_DECIMALS)
         return np.where(left >= float(rules.min_remnant), left, 0)
 
@@ -172,6 +180,15 @@ class Ledger:
         self._held.append((goal, value + goal.grain / 2))
         self.bound(self.program, goal, high=value + goal.grain / 2)
 
+    def counts_setups(self, account: Account, goal: Goal) -> bool:
+        """Whether a job's setups matter to a rule, to this goal or to one that is held."""
+        goals = [goal, *(held for held, _ in self._held)]
+        priced = account.instance.setups[-1] > 0
+        return account.limits_setups or any(
+            each.weights[account.patterns] or (priced and each.weights[account.setups])
+            for each in goals
+        )
+
     def bound(
         self, program: Program, goal: Goal, low: float = -np.inf, high: float = np.inf
     ) -> None:
@@ -212,7 +229,7 @@ class Ledger:
 
     def width_used_up(self) -> Goal:
         """The width of the reels that are cut, less that of their remnants."""
-        terms = [(each.reels, [float(lot.width) for lot in each.lots]) for each in self.accounts]
+        terms = [(each.reels, each.lot_widths) for each in self.accounts]
         return self._goal([*terms, *((each.remnants, -1) for each in self.accounts)], 1e-6)
 
     def patterns(self) -> Goal:

@@ -1,18 +1,20 @@
 """Finding the plan of a book that is best in one goal, and proving it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ....core.arrays import Floats
 from ....core.clock import Deadline
 from ....core.milp.model import Outcome
 from ....core.milp.solver import solve_model
 from ...model.instance import Cutting, round_up
-from .integer import add_choices
+from .integer import add_choices, add_runs
 from .ledger import Cuttings, Goal, Ledger
 from .linear import Prices, Relaxation
 from .pool import Pool, every_layout
+from .program import Program
 
 MOST_LAYOUTS, MOST_LAYOUTS_WITH_SETUPS = 8_000, 1_500
 """The largest integer programs that HiGHS is likely to get somewhere with in seconds."""
@@ -20,8 +22,10 @@ _MOST_NODES = 500
 """What ends a branch and bound that has no time limit, so that the run can be repeated."""
 _BOUND_SLACK = 1e-4
 """What is taken off HiGHS's bound, in units of the goal, to allow for its tolerances."""
-_BOUND_SHARE, _ROUNDING_SHARE, _POOL_SHARE = 0.3, 0.4, 0.5
-"""The shares of the remaining time for the relaxation, its rounding, and the pool's program."""
+_BOUND_SHARE, _ROUNDING_SHARE = 0.5, 0.4
+"""The most of the remaining time that the relaxation may take, and then its rounding."""
+_OWN_STOP = 0.9
+"""HiGHS is asked to stop after this share of its time, which saves starting its process anew."""
 
 
 class GoalSearch:
@@ -58,11 +62,6 @@ class GoalSearch:
             self.best, self.value = cuttings, value
         return better
 
-    def run(self, deadline: Deadline) -> None:
-        """Relax, round, and then solve integer programs."""
-        self.relax(deadline)
-        self.branch(deadline)
-
     def relax(self, deadline: Deadline) -> None:
         """Bound the goal by the relaxation, and round that to a plan."""
         if self.settled:
@@ -74,6 +73,24 @@ class GoalSearch:
         if not self.settled and (plan := relaxation.rounded(deadline.share(_ROUNDING_SHARE))):
             self.offer(plan)
 
+    def allot(self, deadline: Deadline, floors: Mapping[int, float]) -> Floats | None:
+        """The tallies of the best way to give each job whole reels, if its runs may be fractions.
+
+        Such reels are nearly always enough for whole runs too, so this bounds the goal far better
+        than the relaxation does. `floors` rule out, for some jobs, any total width up to theirs.
+        """
+        ledger, program = self.ledger, self.ledger.program.copy()
+        layouts = self._promising()
+        complete = layouts is not None and not floors
+        for job, own in enumerate(layouts or [pool.layouts for pool in self.pools]):
+            account = ledger.accounts[job]
+            add_runs(program, account, own, program.variables(np.full(len(own), np.inf)))
+            if job in floors:
+                row = program.rows(low=floors[job] * (1 + _BOUND_SLACK))
+                program.put(row, account.reels, account.lot_widths)
+        solution = self._solve(program, deadline, complete).x
+        return None if solution is None else solution[: ledger.size]
+
     def branch(self, deadline: Deadline) -> None:
         """Choose among all layouts that a better plan can use, or else among those met so far."""
         if self.settled or deadline.expired:
@@ -82,8 +99,8 @@ class GoalSearch:
             each = self._most_layouts // len(self.pools) + 1
             best = self.best or [pool.layouts[:0] for pool in self.pools]
             known = [own + pool.layouts[-each:] for own, pool in zip(best, self.pools, strict=True)]
-            self.choose(known, deadline.share(_POOL_SHARE))
-            layouts = None if self.settled else self._promising()
+            self.choose(known, deadline)
+            layouts = None if self.settled or deadline.expired else self._promising()
         if layouts is not None:
             self.choose(layouts, deadline, complete=True)
 
@@ -91,32 +108,40 @@ class GoalSearch:
         self, layouts: Sequence[Cutting], deadline: Deadline, *, complete: bool = False
     ) -> None:
         """Seek a better plan among some layouts. A `complete` list gives a bound as well."""
-        ledger, goal, program = self.ledger, self.goal, self.ledger.program.copy()
+        ledger, program = self.ledger, self.ledger.program.copy()
+        each = MOST_LAYOUTS_WITH_SETUPS // len(layouts)
         choices = [
-            add_choices(program, account, own, bool(goal.weights[account.patterns]))
+            add_choices(
+                program, account, own, each if ledger.counts_setups(account, self.goal) else None
+            )
             for account, own in zip(ledger.accounts, layouts, strict=True)
         ]
-        ledger.bound(program, goal, high=self.value - goal.grain / 2)
-        ceiling, turn = self.value, deadline.share()
+        if (solution := self._solve(program, deadline, complete).x) is not None:
+            self.offer(tuple(each.cutting(solution) for each in choices))
 
-        def post(outcome: Outcome) -> None:
-            if outcome.x is not None:
-                self.offer(tuple(each.cutting(outcome.x) for each in choices))
-            if complete:
-                # Rounding up to the grain restores the slack, unless that is finer than the unit.
-                exact = outcome.status == "optimal" and goal.unit > goal.grain
-                slack = 0 if exact else _BOUND_SLACK
-                self._prove(min((outcome.bound - slack) * goal.unit, ceiling))
-            if self.settled:
-                turn.cancel()
-
-        options = {"mip_max_nodes": _MOST_NODES} if math.isinf(deadline.seconds) else {}
-        model = program.model(goal.weights / goal.unit)
-        solve_model(model, turn, options=options, on_progress=post)
+    def _solve(self, program: Program, deadline: Deadline, complete: bool) -> Outcome:
+        """Seek a solution that is better than the best plan, and take the bound if it holds."""
+        goal = self.goal
+        self.ledger.bound(program, goal, high=self.value - goal.grain / 2)
+        options: dict[str, float] = {
+            "objective_target": (self.bound + goal.grain / 2) / goal.unit,
+            "mip_abs_gap": max(goal.grain / goal.unit - 10 * _BOUND_SLACK, 0),
+        }
+        if math.isinf(deadline.seconds):
+            options["mip_max_nodes"] = _MOST_NODES
+        else:
+            options["time_limit"] = deadline.remaining * _OWN_STOP
+        outcome = solve_model(program.model(goal.weights / goal.unit), deadline, options=options)
+        if complete:
+            # Rounding up to the grain restores the slack, unless that is finer than the unit.
+            slack = 0 if outcome.status == "optimal" and goal.unit > goal.grain else _BOUND_SLACK
+            self._prove(min((outcome.bound - slack) * goal.unit, self.value))
+        return outcome
 
     @property
     def _most_layouts(self) -> int:
-        setups = any(account.instance.counts_setups for account in self.ledger.accounts)
+        ledger = self.ledger
+        setups = any(ledger.counts_setups(account, self.goal) for account in ledger.accounts)
         return MOST_LAYOUTS_WITH_SETUPS if setups else MOST_LAYOUTS
 
     def _prove(self, bound: float) -> None:
