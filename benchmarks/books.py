@@ -25,7 +25,6 @@ from desuite.core.clock import Deadline
 from desuite.core.milp.model import Model, Outcome
 from desuite.core.milp.solver import solve_model
 from desuite.trimloss import OrderBook, Schedule, plan, plan_book, read_orders
-from desuite.trimloss.book.ties import break_ties
 
 STOCK = (3000, 2500, 2200)
 SIZES = {"small": (3, 3, 4), "medium": (5, 8, 8), "large": (12, 15, 14)}
@@ -183,22 +182,15 @@ def ties(_: int) -> None:
     if not files:
         print("The part `ties` needs Umetani's fibre orders in $DESUITE_DATA/trimloss/fiber.")
         return
-    before, after, seconds = [], [], []
-    for file in files:
-        found = plan(read_orders(file, setup_cost=1).problem, seed=1, time_limit=1).plan
-        assert found is not None
-        start = time.perf_counter()
-        best = break_ties(found, Deadline(1))
-        seconds.append(time.perf_counter() - start)
-        assert best.cost <= found.cost
-        before.append(sum(found.surplus))
-        after.append(sum(best.surplus))
-    columns = ["Orders", "Unordered pieces as found", "After breaking ties", "s"]
-    table(
-        "Fibre orders with a setup at 1",
-        columns,
-        [(len(files), sum(before), sum(after), mean(seconds))],
-    )
+    books = [read_orders(file, setup_cost=1) for file in files]
+    alone = [plan(book.problem, seed=1, time_limit=SECONDS / 2, workers=-1) for book in books]
+    whole = [timed(book)[0].results[0] for book in books]
+    rows = [
+        (name, sum(r.cost or 0 for r in found), sum(sum(r.plan.surplus) for r in found if r.plan))
+        for name, found in (("`plan`, which breaks no ties", alone), ("`plan_book`", whole))
+    ]
+    title = f"{len(files)} fibre orders with a setup at 1"
+    table(title, ["", "Cost in all", "Unordered pieces"], rows)
 
 
 def main() -> None:

@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from desuite.apps.trimloss import views
+from desuite.trimloss import RULES
 
 QUICK = ("--seed", 1, "--max-evals", 3000, "--workers", 1)
 NAMES = ["=1+1", "<script>$x_{$</script>", "[bold]\x1b[2J"]
@@ -140,3 +141,43 @@ def test_ctrl_c_gives_the_best_plan_so_far(cli, monkeypatch):
     finished = cli("trimloss", "plan", "o.csv", "--json", "--workers", 1, *options)
     assert (finished.status, finished.json["reels"] >= 5) == (0, True)
     assert "Interrupted" in finished.err
+
+
+def test_how_the_orders_were_read_is_shown_everywhere(cli):
+    arguments = ("trimloss", "plan", "o.csv", "--stock-width", 100, *QUICK)
+    assert "Read from o.csv: 4 rows" in cli(*arguments, "--report", "r.html").out
+    assert "Read from o.csv: 4 rows" in Path("r.html").read_text(encoding="utf-8")
+    roles = [column["role"] for column in cli(*arguments, "--json").json["reading"]["columns"]]
+    assert roles == ["name", "width", "quantity"]
+
+
+def test_short_stock_is_named_and_a_partial_plan_passes_the_check(cli):
+    Path("s.csv").write_text("Width,Count\n100,3\n")
+    arguments = ("trimloss", "plan", "o.csv", "--stock", "s.csv", *QUICK)
+    status, _, err = cli(*arguments)
+    assert (status, "2 more reels of 100 are needed; --partial" in err) == (1, True)
+    status, out, err = cli(*arguments, "--partial", "-o", "p.json", "--remaining-stock", "l.csv")
+    assert (status, "Left to cut" in out, "the plan is partial" in err) == (0, True, True)
+    assert Path("l.csv").read_text() == "Width,Count,Cost,Name\n100,0,,\n"
+    assert cli("trimloss", "check", "o.csv", "p.json", "--json").json["partial"]
+    assert "is an input" in cli(*arguments, "--remaining-stock", "s.csv").err
+
+
+def test_a_plan_to_keep_brings_its_machine_and_how_its_orders_were_read(cli):
+    Path("k.csv").write_text("dock,mm wide,qty\nx,50,4\ny,30,3\n")
+    reading = ("--group-by", "dock", "--column", "mm wide=width", "--stock-width", 100)
+    first = cli("trimloss", "plan", "k.csv", *reading, "-o", "p.json", "--json", *QUICK).json
+    Path("k.csv").write_text("dock,mm wide,qty\nx,50,6\ny,30,3\n")
+    arguments = ("trimloss", "plan", "k.csv", "--keep", "p.json", *QUICK)
+    second = cli(*arguments, "--keep-patterns", "2", "--json").json
+    assert (second["patterns"][0]["cuts"], second["reels"]) == (first["patterns"][1]["cuts"], 4)
+    assert {"Orders that changed", "Changes to the plan"} <= {*cli(*arguments).out.splitlines()}
+    assert "takes numbers such as" in cli(*arguments, "--keep-patterns", "one").err
+
+
+def test_every_rule_is_an_option_and_has_its_line_in_the_manual(cli):
+    manual = (Path(__file__).parents[2] / "docs/trimloss.md").read_text(encoding="utf-8")
+    help = cli("trimloss", "plan", "--help").out
+    for rule in RULES.values():
+        option = f"--{rule.each or rule.name}".replace("_", "-")
+        assert (option in help, f"`{option}" in manual) == (True, True), option

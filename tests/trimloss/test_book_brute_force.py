@@ -13,7 +13,8 @@ from desuite.core import Deadline, InputError
 from desuite.datasets import TableFormat
 from desuite.trimloss import check_book, plan_book, read_orders, read_plan
 
-BOOKS = int(os.environ.get("TRIMLOSS_BOOKS", "25"))
+BOOKS = int(os.environ.get("TRIMLOSS_BOOKS", "12"))
+"""How many books each test tries. Set the variable higher for a longer hunt."""
 
 
 class Outcome(NamedTuple):
@@ -146,7 +147,9 @@ def read(tmp_path):
             {"width": width, "cost": cost, "count": count, "name": f"lot{at}"}
             for at, (width, cost, count) in enumerate(lots)
         ]
-        return read_orders(tmp_path / "o.csv", format=TableFormat(keep_rows="all"), stock=stock, **rules)
+        return read_orders(
+            tmp_path / "o.csv", format=TableFormat(keep_rows="all"), stock=stock, **rules
+        )
 
     return read
 

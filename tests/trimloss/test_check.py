@@ -83,3 +83,45 @@ def test_orders_of_one_width_keep_their_names_and_share_a_shortfall():
     assert plan.allocation == (
         (((first, 2),), ((first, 1), (second, 1)), ((second, 2),), ((None, 2),)),
     )
+
+
+def test_limits_on_runs_go_by_length_and_not_by_running_order():
+    assert faults(PATTERNS[::-1]) == []
+    assert faults(PATTERNS[::-1], max_runs=(3, 1)) == ["pattern 1 has 2 runs; the most is 1"]
+
+
+def test_part_of_a_run_is_no_run():
+    assert faults([PATTERNS[0], Pattern(100, 2.5, [20])], count=6, max_runs=3, overrun=1) == [
+        "pattern 2 has 2.5 runs; it needs a whole number of at least 2"
+    ]
+
+
+def test_trim_may_be_just_the_least():
+    assert faults(kerf=5, min_trim=10) == []
+
+
+def test_only_a_leftover_as_wide_as_a_remnant_may_pass_the_max_trim():
+    rules = {"kerf": 5, "min_trim": 10, "max_trim": 10}  # 80 less a kerf and the edges is 65.
+    assert faults(min_remnant=65, **rules) == []
+    assert faults(min_remnant=66, **rules) == ["pattern 2 leaves a trim of 80; the most is 10"]
+
+
+def test_each_lot_is_named_and_counted_apart():
+    def lot_faults(*lots):
+        stocks = [Stock(100, count=3, name="a"), Stock(100, count=2, name="b")]
+        patterns = [replace(each, lot=lot) for each, lot in zip(PATTERNS, lots, strict=True)]
+        return check(Plan(Problem(ORDERS, stocks), patterns), numbers=[4, 7])
+
+    assert lot_faults("a", "b") == []
+    assert lot_faults("b", "a") == ["the plan cuts 3 reels of 100 (b), and 2 are in stock"]
+    assert lot_faults("a", "") == ["pattern 7 must name one of the lots of 100, and names ''"]
+
+
+def test_orders_of_one_width_add_up_and_one_without_a_most_takes_any_surplus():
+    def order_faults(runs, most):
+        orders = [Order(50, 2, "A", most=3), Order(50, 1, "B", most=most)]
+        return check(Plan(Problem(orders, [100]), [Pattern(100, runs, [50])]))
+
+    assert order_faults(3, 1) == order_faults(4, 1) == order_faults(9, None) == []
+    assert order_faults(2, 1) == ["order A: 2 pieces of 50 are cut; at least 3 are needed"]
+    assert order_faults(5, 1) == ["order A: 5 pieces of 50 are cut; at most 4 are accepted"]

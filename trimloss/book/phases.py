@@ -11,13 +11,13 @@ from ...core.controls import checked_budget
 from ...core.errors import require_count
 from ...core.milp.solver import warm_up
 from ..problem import Problem
-from ..result import Result
+from ..result import Plan, Result
 from ..solver.entry import plan
 from .shared_stock import Sharing, deliver_most, share_out
 from .store import drawn, is_shared, overdrawn, with_less_stock
 from .ties import break_ties, has_ties
 
-_TIES_SECONDS, _TIES_SHARE = 2.0, 0.05
+_TIES_SECONDS, _TIES_SHARE = 2.0, 0.1
 """The most time for choosing among plans of one cost, and the share that is kept back for it."""
 _ALONE_SHARE = 0.15
 """The share of the time for a first look at each job with all the stock, if that may run short."""
@@ -61,8 +61,7 @@ class Phases:
             most = deliver_most(problems, alone, self._solve, solving)
             sharing = replace(most, shortfall=sharing.shortfall) if most else sharing
         results = list(sharing.results)
-        if self._options.get("method") != "de":
-            self._break_ties(results, deadline)
+        self._break_ties(results, deadline)
         spent = zip(results, self._evaluations, self._seconds, strict=True)
         results = [replace(each, evaluations=n, seconds=seconds) for each, n, seconds in spent]
         return replace(sharing, results=results)
@@ -105,17 +104,18 @@ class Phases:
     def _break_ties(self, results: list[Result], deadline: Deadline) -> None:
         if math.isfinite(deadline.seconds):
             deadline = Deadline(min(deadline.remaining, _TIES_SECONDS), within=deadline)
+        exact = self._options.get("method") != "de"
         tied = [job for job, result in enumerate(results) if result.plan and has_ties(result.plan)]
         for done, job in enumerate(tied):
             result = results[job]
             if deadline.expired or result.plan is None:
                 return
             others = drawn(each.plan for each in results if each.plan and each is not result)
-            given = replace(result.plan, problem=with_less_stock(result.plan.problem, others))
-            if (best := break_ties(given, deadline.share(1 / (len(tied) - done)))) is not given:
-                method = "de+exact" if result.method == "de" else result.method
-                best = replace(best, problem=result.plan.problem)
-                results[job] = replace(result, plan=best, method=method)
+            problem = result.plan.problem
+            given = Plan(with_less_stock(problem, others), result.patterns)
+            time, solve = deadline.share(1 / (len(tied) - done)), partial(self._solve, job)
+            best = break_ties(replace(result, plan=given), solve, exact, time)
+            results[job] = replace(best, plan=Plan(problem, best.patterns))
 
 
 def divided(max_evals: int | None, parts: int) -> int | None:

@@ -1,14 +1,22 @@
 """Choosing among the plans of one cost: no unordered pieces, optional orders filled, remnants."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+
 import numpy as np
 
 from ...core.clock import Deadline
+from ..model.instance import Cutting, Instance
 from ..model.tidy import finished
-from ..result import Plan
+from ..problem import Problem
+from ..result import Plan, Result
 from .joint.ledger import Goal, Ledger
 from .joint.pool import every_layout, near_layouts
-from .joint.search import MOST_LAYOUTS_WITH_SETUPS, GoalSearch
+from .joint.search import GoalSearch
 
+_MOST_LAYOUTS, _MOST_LAYOUTS_WITH_SETUPS = 1_500, 120
+"""The most layouts that the integer program is likely to finish with in a second."""
 _MOST_CELLS = 20_000
 """The most patterns times widths of a plan that is worked on. A larger one is only tidied."""
 _GOAL_SHARE = 0.7
@@ -27,44 +35,79 @@ def has_ties(plan: Plan) -> bool:
     )
 
 
-def break_ties(plan: Plan, deadline: Deadline) -> Plan:
-    """The best plan that costs no more, or the plan itself if none is found in time.
+def break_ties(
+    result: Result, solve: Callable[[Problem, Deadline], Result], exact: bool, deadline: Deadline
+) -> Result:
+    """The result with the best plan that is found in time and costs no more.
 
     The goals, in turn, are the fewest pieces that nobody ordered, the most width for optional
     orders once the others have their quantities, the most width back in stock, and few patterns.
-    A small job is searched whole, and a larger one among the layouts near its own.
+    A small job is searched whole. A larger one is solved again with a slight cost on surplus, and
+    then searched among the layouts near its own. Unless `exact` solvers may be used, every job is
+    only solved again.
     """
+    plan = result.plan
+    assert plan is not None
     ledger = Ledger([plan.problem])
     (account,) = ledger.accounts
-    instance, given = account.instance, account.cutting(plan)
-    if given.counts.size > _MOST_CELLS:
-        return plan
-    search = GoalSearch(ledger, ledger.cost())
-    search.offer((given,))
-    if instance.optional.any():  # Reels that cost nothing must not be added for optional pieces.
-        ledger.program.put(ledger.program.rows(high=plan.reels), account.reels)
-    everything, rng = every_layout(account, MOST_LAYOUTS_WITH_SETUPS), np.random.default_rng(0)
-    *goals, few_patterns = _goals(ledger)
-    best = given
-    for goal in (*goals, few_patterns):
-        if goal is few_patterns and best is given:
-            return plan
-        search, time = search.then(goal), deadline.share(_GOAL_SHARE)
-        for _ in range(_MOST_STEPS if everything is None else 1):
-            if search.settled or time.expired:
-                break
-            layouts = everything or near_layouts(account, best, MOST_LAYOUTS_WITH_SETUPS, rng)
-            search.choose([layouts], time)
-            if search.best is None or search.best[0] is best:
-                break
-            best = search.best[0]
-    return instance.plan(finished(instance, best, split=True))
+    instance = account.instance
+    if len(plan.patterns) * len(instance.widths) > _MOST_CELLS:
+        return result
+    most = _MOST_LAYOUTS_WITH_SETUPS if instance.counts_setups else _MOST_LAYOUTS
+    everything = every_layout(account, most) if exact else None
+    goals = _further_goals(ledger) if exact else []
+    if everything is None and any(plan.surplus):
+        again = solve(_frugal(plan, instance), deadline.share(_GOAL_SHARE if goals else 1))
+        other = Plan(plan.problem, again.patterns)
+        if again.plan and (other.cost, sum(other.surplus)) < (plan.cost, sum(plan.surplus)):
+            plan, result = other, replace(result, plan=other, method=again.method)
+    if everything is None and not goals:
+        return result
+    given = account.cutting(plan)
+    if (best := _best_in_turn(ledger, goals, given, everything, deadline)) is given:
+        return result
+    method = "de+exact" if result.method == "de" else result.method
+    return replace(result, plan=instance.plan(finished(instance, best, split=True)), method=method)
 
 
-def _goals(ledger: Ledger) -> list[Goal]:
-    instance, goals = ledger.accounts[0].instance, [ledger.unordered_pieces()]
+def _frugal(plan: Plan, instance: Instance) -> Problem:
+    """The problem in which all of the plan's surplus costs less than one step of cost more."""
+    rules = plan.problem.rules
+    slight = Decimal(f"{instance.grain / 2 / sum(plan.surplus):.0e}")
+    return replace(plan.problem, rules=replace(rules, surplus_cost=rules.surplus_cost + slight))
+
+
+def _further_goals(ledger: Ledger) -> list[Goal]:
+    instance, goals = ledger.accounts[0].instance, []
     if instance.optional.any():
         goals += [ledger.underrun_width(), ledger.untaken_width()]
     if instance.problem.rules.min_remnant is not None:
         goals.append(ledger.width_used_up())
-    return [*goals, ledger.patterns()]
+    return goals
+
+
+def _best_in_turn(
+    ledger: Ledger,
+    goals: list[Goal],
+    given: Cutting,
+    everything: Cutting | None,
+    deadline: Deadline,
+) -> Cutting:
+    (account,), rng = ledger.accounts, np.random.default_rng(0)
+    search = GoalSearch(ledger, ledger.cost())
+    search.offer((given,))
+    if account.instance.optional.any():  # Not even a reel that costs nothing is added for them.
+        ledger.program.put(ledger.program.rows(high=given.runs.sum()), account.reels)
+    best, unordered, patterns = given, ledger.unordered_pieces(), ledger.patterns()
+    for goal in (unordered, *goals, patterns):
+        search, time = search.then(goal), deadline.share(_GOAL_SHARE)
+        if (goal is patterns and best is given) or (goal is unordered and everything is None):
+            continue
+        for _ in range(_MOST_STEPS if everything is None else 1):
+            if search.settled or time.expired:
+                break
+            search.choose([everything or near_layouts(account, best, _MOST_LAYOUTS, rng)], time)
+            if search.best is None or search.best[0] is best:
+                break
+            best = search.best[0]
+    return best
