@@ -71,3 +71,10 @@ def test_every_job_has_a_plan_even_after_an_interrupt(tmp_path):
     deadline = Deadline(60)
     deadline.cancel()
     assert plan_book(read_orders(tmp_path / "o.csv", stock_width=100), time_limit=deadline).complete
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_jobs_that_overdraw_the_store_get_a_plan_even_with_no_time(tmp_path, seed):
+    (tmp_path / "o.csv").write_text("grade,width,qty\nA,40,7\nB,40,9\n")
+    book = read_orders(tmp_path / "o.csv", stock_width=["100:9", "80:1:5"])
+    assert plan_book(book, time_limit=Deadline(0), seed=seed).complete

@@ -1,5 +1,8 @@
 """Planning from a store: lots, the products that they serve, remnants and shortfalls."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,7 +14,6 @@ from desuite.trimloss import (
     Rules,
     Stock,
     check_book,
-    plan,
     plan_book,
     read_machine,
     read_orders,
@@ -20,6 +22,8 @@ from desuite.trimloss import (
     save_machine,
     save_stock,
 )
+from desuite.trimloss.model.instance import Cutting, Instance
+from desuite.trimloss.model.tidy import finished
 
 QUICK = {"seed": 1, "max_evals": 900}
 
@@ -100,10 +104,13 @@ def test_leftovers_are_gathered_into_a_remnant():
     assert sorted(step.remnant for step in plan_book(book, **QUICK).steps) == [0, 55]
 
 
-def test_one_problem_gets_no_unordered_piece_and_its_optional_ones():
-    orders = [Order(50, 10), Order(9, 1), Order(2, 0, most=3)]
-    found = plan(Problem(orders, [60], Rules(surplus_cost=0)), **QUICK)
-    assert (found.reels, found.plan.produced, found.plan.surplus) == (10, (10, 1, 3), (0, 0, 0))
+def test_patterns_are_split_to_drop_unordered_pieces_and_to_take_optional_ones():
+    problem = Problem([Order(50, 10), Order(9, 1), Order(2, 0, most=3)], [60])
+    instance = Instance.of(problem)
+    cutting = Cutting(np.array([0]), np.array([[1, 1, 0]]), np.array([10]))
+    assert instance.plan(finished(instance, cutting, split=True)).produced == (10, 1, 3)
+    costly = Instance.of(replace(problem, rules=Rules(setup_cost=1)))
+    assert len(finished(costly, cutting, split=True)) == 1
 
 
 def test_optional_pieces_cost_nothing_and_add_no_reel_even_a_free_one():

@@ -13,7 +13,7 @@ from ...core.milp.solver import warm_up
 from ..problem import Problem
 from ..result import Plan, Result
 from ..solver.entry import plan
-from .shared_stock import Sharing, deliver_most, share_out
+from .shared_stock import Jobs, Sharing, deliver_most, share_out
 from .store import drawn, is_shared, overdrawn, with_less_stock
 from .ties import break_ties, has_ties
 
@@ -55,10 +55,11 @@ class Phases:
             warm_up()
         first = self._first_look(solving)
         alone = self._second_look(first, solving)
+        jobs = Jobs(self._solve, self._progress or (lambda job, result: None))
         time = solving.share(_FULL_PLAN_SHARE if self._partial else 1)
-        sharing = share_out(problems, alone, first, self._solve, time)
+        sharing = share_out(problems, alone, first, jobs, time)
         if self._partial and not all(result.plan for result in sharing.results):
-            most = deliver_most(problems, alone, self._solve, solving)
+            most = deliver_most(problems, alone, jobs, solving)
             sharing = replace(most, shortfall=sharing.shortfall) if most else sharing
         results = list(sharing.results)
         self._break_ties(results, deadline)

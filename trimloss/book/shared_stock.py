@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,9 +22,6 @@ from .joint.ledger import Cuttings, Ledger
 from .joint.search import GoalSearch
 from .partial import partial_plan
 from .store import Shortfall, overdrawn, with_less_stock
-
-Solve = Callable[[int, Problem, Deadline], Result]
-"""Plans some form of the problem of the job at an index."""
 
 _ALLOTMENT_SHARE = 0.5
 """The share of the time for a first plan from an allotment of the reels."""
@@ -39,6 +37,21 @@ _ROUNDING = 1e-3
 """What is taken off a job's own bound, in steps of its cost, since it was rounded for show."""
 
 
+class Jobs(NamedTuple):
+    """What can be done with a job, given its position."""
+
+    solve: Callable[[int, Problem, Deadline], Result]
+    """Plans some form of its problem."""
+    report: Callable[[int, Result], object]
+    """Hears of a better plan for it."""
+
+    def among(self, positions: Sequence[int]) -> "Jobs":
+        return Jobs(
+            lambda job, problem, time: self.solve(positions[job], problem, time),
+            lambda job, result: self.report(positions[job], result),
+        )
+
+
 @dataclass(frozen=True)
 class Sharing:
     """A result for each job, and what is known of them together."""
@@ -52,7 +65,7 @@ def share_out(
     problems: Sequence[Problem],
     alone: list[Result],
     earlier: list[Result],
-    solve: Solve,
+    jobs: Jobs,
     deadline: Deadline,
 ) -> Sharing:
     """Plans that together keep within the stock, given those that the jobs got `alone`.
@@ -64,38 +77,37 @@ def share_out(
         if plans[job] is None and any(lot.count is not None for lot in problem.stocks):
             endless = tuple(replace(lot, count=None) for lot in problem.stocks)
             time = deadline.share(1 / (len(problems) + 1))
-            plans[job] = solve(job, replace(problem, stocks=endless), time).plan
+            plans[job] = jobs.solve(job, replace(problem, stocks=endless), time).plan
     # A job that has no plan even with endless stock keeps its own reason, and takes no part.
-    jobs = [job for job, plan in enumerate(plans) if plan]
-    if all(alone[job].plan for job in jobs) and not overdrawn(filter(None, plans)):
+    taking = [job for job, plan in enumerate(plans) if plan]
+    if all(alone[job].plan for job in taking) and not overdrawn(filter(None, plans)):
         return Sharing(alone)
-
-    def solve_among(index: int, problem: Problem, time: Deadline) -> Result:
-        return solve(jobs[index], problem, time)
-
-    among, own = [problems[job] for job in jobs], [alone[job] for job in jobs]
-    starts = [[plans[job] for job in jobs], [earlier[job].plan for job in jobs]]
-    sharing = _shared(among, own, starts, solve_among, deadline)
-    found = dict(zip(jobs, sharing.results, strict=True))
+    among, own = [problems[job] for job in taking], [alone[job] for job in taking]
+    starts = [[plans[job] for job in taking], [earlier[job].plan for job in taking]]
+    sharing = _shared(among, own, starts, jobs.among(taking), deadline)
+    found = dict(zip(taking, sharing.results, strict=True))
     return replace(sharing, results=[found.get(job, each) for job, each in enumerate(alone)])
 
 
 def deliver_most(
-    problems: Sequence[Problem], alone: list[Result], solve: Solve, deadline: Deadline
+    problems: Sequence[Problem], alone: list[Result], jobs: Jobs, deadline: Deadline
 ) -> Sharing | None:
     """The cheapest of the plans that deliver the most width, priority by priority."""
     ledger = Ledger(problems, "orders")
     goals, time = ledger.missing_widths(), deadline.share(_DELIVERY_SHARE)
     search, proved = GoalSearch(ledger, goals[0]), True
-    search.offer(_cuttings(ledger, [None] * len(problems)))
-    search.offer(_cuttings(ledger, [result.plan for result in alone]))
+    taken = _cuttings(ledger, [None] * len(problems))
+    search.offer(taken)
+    for job, own in enumerate(_cuttings(ledger, [result.plan for result in alone])):
+        if len(own) and ledger.tallies(more := (*taken[:job], own, *taken[job + 1 :])) is not None:
+            search.offer(taken := more)
     for done, following in enumerate([*goals[1:], ledger.cost()]):
         _improve(search, time.share(1 if done == len(goals) - 1 else _PRIORITY_SHARE))
         if search.best is None:  # Not even cutting nothing is allowed.
             return None
         proved &= search.settled
         search = search.then(following)
-    _make_cheap(search, solve, deadline, None)
+    _make_cheap(search, jobs, deadline, None)
     status = "optimal" if proved and search.settled else "feasible"
     results = [
         Result(status, _credit(own), plan, float(plan.cost) if status == "optimal" else None)
@@ -108,7 +120,7 @@ def _shared(
     problems: list[Problem],
     alone: list[Result],
     starts: list[list[Plan | None]],
-    solve: Solve,
+    jobs: Jobs,
     deadline: Deadline,
 ) -> Sharing:
     ledger = Ledger(problems, "stock")
@@ -126,9 +138,15 @@ def _shared(
         cost = ledger.cost([account])
         ledger.bound(ledger.program, cost, low=(result.bound or 0) - cost.grain * _ROUNDING)
     search = GoalSearch(ledger, ledger.cost(), short.pools)
+
+    def report() -> None:
+        for job, plan in enumerate(_plans(search)):
+            jobs.report(job, _judged(plan, alone[job], proved=False))
+
+    search.on_better = report
     if short.best:
         search.offer(short.best)
-    _make_cheap(search, solve, deadline, short)
+    _make_cheap(search, jobs, deadline, short)
     if search.best is None:
         return _short(short, alone)
     results = [
@@ -159,7 +177,7 @@ def _improve(search: GoalSearch, deadline: Deadline) -> None:
 
 
 def _make_cheap(
-    search: GoalSearch, solve: Solve, deadline: Deadline, short: GoalSearch | None
+    search: GoalSearch, jobs: Jobs, deadline: Deadline, short: GoalSearch | None
 ) -> None:
     """Search for the cheapest plan. While there is none, the search for a shortfall has a turn."""
     search.relax(deadline)
@@ -172,14 +190,14 @@ def _make_cheap(
         search.offer(short.best or ())
     ledger = search.ledger
     if any(ledger.counts_setups(each, search.goal) for each in ledger.accounts) or not search.best:
-        _plan_in_turn(search, solve, deadline.share(_TURNS_SHARE))
+        _plan_in_turn(search, jobs, deadline.share(_TURNS_SHARE))
     search.branch(deadline)
     if short and search.best is None and search.settled:
         short.bound = 1
         _improve(short, deadline)
 
 
-def _plan_in_turn(search: GoalSearch, solve: Solve, deadline: Deadline) -> None:
+def _plan_in_turn(search: GoalSearch, jobs: Jobs, deadline: Deadline) -> None:
     """Plan each job with the reels that the others hold: in the best plan, or in the relaxation."""
     ledger = search.ledger
     cuttings = list(search.best or _cuttings(ledger, [None] * len(ledger.accounts)))
@@ -187,14 +205,14 @@ def _plan_in_turn(search: GoalSearch, solve: Solve, deadline: Deadline) -> None:
     if held is None:
         held = np.floor(search.prices.tallies) if search.prices else np.zeros(ledger.size)
     for job, account in enumerate(ledger.accounts):
-        if search.settled or deadline.expired:
+        if search.settled or (deadline.expired and search.best):  # Some plan is owed even then.
             return
         problem = account.instance.problem
         if account.missing:
             problem = partial_plan(problem, account.instance.plan(cuttings[job]).patterns).problem
         held[account.reels] = 0
         time = deadline.share(1 / (len(cuttings) - job))
-        if plan := solve(job, _with_rest(problem, ledger, held), time).plan:
+        if plan := jobs.solve(job, _with_rest(problem, ledger, held), time).plan:
             before, cuttings[job] = cuttings[job], account.cutting(plan)
             if not search.offer(tuple(cuttings)) and search.best:
                 cuttings[job] = before

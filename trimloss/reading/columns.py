@@ -15,7 +15,7 @@ from .units import GRAMS, MILLIMETRES, PIECES, grams_a_square_metre, known_unit
 Choice = str | int
 """A column as a user gives it: by its heading, or by its position from 1."""
 
-_SEVERAL = ("text", "group", "unit", "ignore")
+SEVERAL = ("text", "group", "unit", "ignore")
 """The roles that more than one column may have."""
 _OTHER_UNITS = ("%", "fraction", "um", "mil", "kg/m3", "g/cm3", "lb/in3", "dmy", "mdy")
 
@@ -38,7 +38,7 @@ class Columns:
             if self.roles.get(column, role) != role:
                 cause = f"cannot be both the {self.roles[column]} and the {role}"
                 raise self.table.error(cause, column=column)
-            if role not in _SEVERAL and self.at(role) not in (None, column):
+            if role not in SEVERAL and self.at(role) not in (None, column):
                 raise self.table.error(f"only one column can be the {role}")
             self.roles[column] = role
         for choice, typed in units.items():

@@ -90,8 +90,9 @@ def read_orders(
     typed, format = parse_settings(settings), format or TableFormat()
     given = machine_settings(machine) | typed
     if (sample := sample_name(source)) is not None:
-        source = sample_path("trimloss", sample)
-        given = machine_settings(source.with_suffix(".toml")) | given
+        path = sample_path("trimloss", sample)
+        source = Source(f"sample:{sample}", path.read_bytes())
+        given = machine_settings(path.with_suffix(".toml")) | given
     last, notes = parse_settings(fallback or {}), []
     if not is_frame(source):
         source = read_source(cast(Source, source))

@@ -79,12 +79,10 @@ def _band_starts(instance: Instance, most: Ints, columns: int) -> Ints:
     """The shortest run of each band, and one past the longest. No band spans a limit on runs."""
     end = min(int(most.max(initial=instance.min_runs)), int(instance.run_limits[0])) + 1
     limits = instance.run_limits[instance.run_limits < end] + 1
-    for bands in _BANDS:
-        starts = np.geomspace(instance.min_runs, end, bands + 1).round().astype(np.int64)
-        starts = np.union1d(starts, limits)
-        if np.searchsorted(starts, most, side="right").sum() <= columns:
-            break
-    return starts
+    even = (np.geomspace(instance.min_runs, end, bands + 1).round() for bands in _BANDS)
+    *finer, coarsest = (np.union1d(starts.astype(np.int64), limits) for starts in even)
+    few = (each for each in finer if np.searchsorted(each, most, side="right").sum() <= columns)
+    return next(few, coarsest)
 
 
 def _add_setups(

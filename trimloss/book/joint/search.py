@@ -1,7 +1,7 @@
 """Finding the plan of a book that is best in one goal, and proving it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -38,6 +38,7 @@ class GoalSearch:
         self.value = math.inf
         self.bound = 0.0
         self.prices: Prices | None = None
+        self.on_better: Callable[[], object] = lambda: None
 
     @property
     def settled(self) -> bool:
@@ -60,6 +61,7 @@ class GoalSearch:
         value = math.inf if tallies is None else float(self.goal.weights @ tallies)
         if better := value < self.value - self.goal.grain / 2:
             self.best, self.value = cuttings, value
+            self.on_better()
         return better
 
     def relax(self, deadline: Deadline) -> None:
