@@ -12,7 +12,9 @@ test: .venv/.dev
 check: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/basedpyright
+	$(BIN)/basedpyright --pythonplatform Linux
+	$(BIN)/basedpyright --pythonplatform Windows
+	$(BIN)/basedpyright --pythonplatform Darwin
 	$(BIN)/lint-imports
 
 $(BIN)/python:
