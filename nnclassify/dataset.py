@@ -2,18 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from ..core.arrays import Floats, Ints
 from ..core.errors import InputError
-from .encoding import Column
+from .encoding import Column, Notation
+
+if TYPE_CHECKING:
+    from ..datasets import ReadingRecord
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """Rows as they were read: nothing is scaled, filled in or encoded yet."""
+    """Labelled rows as they were read: nothing is scaled, filled in or encoded yet.
+
+    `read_dataset` makes one from a table. Each of its `columns` is an array of floats (NaN is
+    missing), of text objects (`None`), or of `datetime64` (NaT).
+    """
 
     name: str
     columns: Mapping[str, Column] = field(repr=False)
@@ -28,6 +35,10 @@ class Dataset:
     """All the table's columns in order, by which a file without a header is matched later."""
     notes: tuple[str, ...] = ()
     """What was assumed or looks wrong, for the user to see."""
+    notations: Mapping[str, Notation] = field(default_factory=dict, repr=False)
+    """The unit or the order of dates in which each column was written, where that is known."""
+    reading: "ReadingRecord | None" = field(default=None, repr=False)
+    """How the table was read."""
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -38,10 +49,12 @@ class Dataset:
         return np.bincount(self.labels, minlength=len(self.classes))
 
     def take(self, rows: Ints) -> Self:
+        """The rows at these positions, from 0."""
         columns = {name: column[rows] for name, column in self.columns.items()}
         return replace(self, columns=columns, labels=self.labels[rows], weights=self.weights[rows])
 
     def require_two_classes(self) -> None:
+        """Raise `InputError` unless two classes or more have rows."""
         if np.count_nonzero(self.sizes) < 2:
             raise InputError(
                 f"{self.name}: the label {self.target!r} has one class only, "

@@ -17,7 +17,7 @@ from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..core.registry import AlgorithmLike
 from .dataset import Dataset
-from .encoding import Column
+from .reading.frames import new_columns, training_columns
 from .solver import train
 
 _NUMBERS: dict[str, Any] = {
@@ -25,12 +25,14 @@ _NUMBERS: dict[str, Any] = {
     "accept_sparse": "csr",
     "ensure_all_finite": "allow-nan",
 }
+_ANYTHING: dict[str, Any] = {"dtype": object, "ensure_all_finite": False}
 
 
 class DEClassifier(ClassifierMixin, BaseEstimator):
-    """A feed-forward network whose weights differential evolution finds.
+    """A feed-forward network whose hidden weights differential evolution finds.
 
-    It scales its inputs and fills in NaN itself, and takes data frames with text columns.
+    It scales its inputs and fills in NaN itself. A data frame may hold categories, dates, and
+    numbers written as text; what is assumed about them is given as a `UserWarning`.
 
     >>> from sklearn.datasets import load_iris
     >>> X, y = load_iris(return_X_y=True)
@@ -38,31 +40,40 @@ class DEClassifier(ClassifierMixin, BaseEstimator):
     True
 
     Args:
-        hidden: The sizes of the hidden layers; () for none.
+        hidden: "auto" grows one hidden layer for as long as held-out rows gain by it. Otherwise,
+            the sizes of the hidden layers, or () for none; one search then finds every weight.
         preset: "default" or "thesis". It decides each argument that is left as `None`.
         activation: "tanh", "logistic" or "relu".
         objective: "cross-entropy", "squared-error", "accuracy", "balanced-accuracy", "f1", "cost".
         costs: The cost of giving a class (row) an answer (column), in the order of `classes_`.
-        weight_decay: As 1 / C in `LogisticRegression`.
+        weight_decay: As 1 / C in `LogisticRegression`. With "auto", held-out rows choose it.
         polish: Finish with L-BFGS on the gradient.
         algorithm: A name from `desuite algorithms`, or an algorithm object.
-        max_evals: The most evaluations of the loss. By default it follows from the sizes.
+        max_evals: The most evaluations of the loss. By default it follows from the table.
         time_limit: The most seconds.
         class_weight: "balanced", or a weight for each class by its label.
         random_state: A seed, or a `RandomState`.
         n_jobs: Threads for a large table; -1 for all cores. They do not change the result.
+        categorical: Columns whose values are categories, even if they are numbers or dates. They
+            are given by name, or as in scikit-learn by position from 0.
+        numeric: Columns whose values are numbers, even if they look like ids or categories.
 
     Attributes:
         classes_: The labels, sorted.
         loss_: The loss of the weights that were found.
-        loss_curve_: The least loss after each generation, and each step of the polish.
+        loss_curve_: The least loss after each generation, and each step of the polish. For a
+            grown network, the least held-out error after each round.
         n_evals_: How often the loss was evaluated.
         model_: What `save_model` writes, and `nnclassify predict` reads.
     """
 
+    # An estimator that was pickled before these arguments existed has none of its own.
+    categorical: Sequence[str | int] | None = None
+    numeric: Sequence[str | int] | None = None
+
     def __init__(
         self,
-        hidden: int | Sequence[int] = (12,),
+        hidden: str | int | Sequence[int] = "auto",
         *,
         preset: str = "default",
         activation: str | None = None,
@@ -76,6 +87,8 @@ class DEClassifier(ClassifierMixin, BaseEstimator):
         class_weight: str | Mapping[Any, float] | None = None,
         random_state: int | np.random.RandomState | None = None,
         n_jobs: int | None = None,
+        categorical: Sequence[str | int] | None = None,
+        numeric: Sequence[str | int] | None = None,
     ) -> None:
         self.hidden = hidden
         self.preset = preset
@@ -90,36 +103,49 @@ class DEClassifier(ClassifierMixin, BaseEstimator):
         self.class_weight = class_weight
         self.random_state = random_state
         self.n_jobs = n_jobs
+        self.categorical = categorical
+        self.numeric = numeric
 
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """A row with a weight of 2 counts exactly as that row twice."""
-        self._text_columns = _text_columns(X)
-        columns, rows = self._columns(X, y=y, reset=True)
+        """Train on the rows of `X` and their labels `y`, and return the estimator.
+
+        A row with a `sample_weight` of 2 counts exactly as that row twice. Weights that are below
+        1 on average are taken as shares, and scaled up to a mean of 1.
+        """
+        declared = self.categorical is not None or self.numeric is not None
+        self._text_columns = declared or isinstance(X, pd.DataFrame)  # An array may then hold text.
+        frame = self._frame(X, y=y, reset=True)
+        columns, notations = training_columns(frame, self.categorical, self.numeric)
         target = str(getattr(y, "name", None) or "label")
         y = column_or_1d(y, warn=True)
         assert_all_finite(y, input_name="y")
-        check_consistent_length(np.empty(rows), y)
+        check_consistent_length(frame, y)
         check_classification_targets(y)
         self.classes_, labels = np.unique(y, return_inverse=True)
         weights = self._row_weights(y, labels, sample_weight)
         classes = tuple(map(str, self.classes_))
-        data = Dataset("y", columns, labels, weights, classes, target, tuple(columns))
+        data = Dataset("y", columns, labels, weights, classes, target, tuple(frame), (), notations)
         settings = self.get_params(deep=False)
-        del settings["class_weight"]
+        del settings["class_weight"], settings["categorical"], settings["numeric"]
         seed = check_random_state(settings.pop("random_state")).randint(2**31 - 1)
         workers = settings.pop("n_jobs") or 1
         training = train(data.take(np.flatnonzero(weights)), seed=seed, workers=workers, **settings)
         self.model_ = training.model
         self.loss_ = training.loss
         self.loss_curve_ = [loss for phase in training.phases for _, loss in phase.curve]
+        if training.growth is not None:
+            self.loss_curve_ = [each.error for each in training.growth.rounds if each.kept]
         self.n_evals_ = training.evaluations
         return self
 
     def predict_proba(self, X: Any) -> Floats:
+        """The probability of each of `classes_` for each row of `X`."""
         check_is_fitted(self, "model_")
-        return self.model_.probabilities(*self._columns(X, reset=False))
+        frame = self._frame(X, reset=False)
+        return self.model_.probabilities(new_columns(frame, self.model_.features), len(frame))
 
     def predict(self, X: Any) -> NDArray[Any]:
+        """The likeliest class of each row of `X`."""
         answers = self.predict_proba(X).argmax(axis=1)
         return self.classes_[answers]
 
@@ -129,27 +155,26 @@ class DEClassifier(ClassifierMixin, BaseEstimator):
         tags.non_deterministic = self.time_limit is not None
         return tags
 
-    def _columns(self, X: Any, **checks: Any) -> tuple[dict[str, Column], int]:
-        """The columns by name, and the number of rows."""
-        if self._text_columns:
-            validate_data(self, X, skip_check_array=True, **checks)
-            frame = pd.DataFrame(X)
-            columns = [
-                _texts(cells) if at in self._text_columns else _numbers(cells)
-                for at, (_, cells) in enumerate(frame.items())
-            ]
+    def _frame(self, X: Any, **checks: Any) -> pd.DataFrame:
+        """`X` as a frame whose columns have the model's names, after scikit-learn's checks."""
+        if isinstance(X, pd.DataFrame) and not X.empty:
+            frame = X
+        elif self._text_columns and not sparse.issparse(X):
+            frame = pd.DataFrame(check_array(X, estimator=self, input_name="X", **_ANYTHING))
         else:
             numbers: Any = check_array(X, estimator=self, input_name="X", **_NUMBERS)
-            validate_data(self, X, skip_check_array=True, **checks)
-            columns = list((numbers.toarray() if sparse.issparse(numbers) else numbers).T)
-        numbered = [f"column {at}" for at in range(1, len(columns) + 1)]
-        names = getattr(self, "feature_names_in_", numbered)
-        return dict(zip(names, columns, strict=True)), len(columns[0])
+            frame = pd.DataFrame(numbers.toarray() if sparse.issparse(numbers) else numbers)
+        validate_data(self, X, skip_check_array=True, **checks)
+        numbered = [f"column {at}" for at in range(1, frame.shape[1] + 1)]
+        frame = frame.set_axis(list(getattr(self, "feature_names_in_", numbered)), axis="columns")
+        return frame.reset_index(drop=True).infer_objects()
 
     def _row_weights(self, y: Any, labels: Any, sample_weight: ArrayLike | None) -> Floats:
         weights = np.ones(len(y)) if sample_weight is None else np.array(sample_weight, dtype=float)
         if weights.shape != y.shape or not ((weights >= 0) & (weights < 1e30)).all():
             raise InputError(f"sample_weight must be {len(y)} finite numbers, none below 0")
+        if weights.any():
+            weights /= min(weights[weights > 0].mean(), 1)
         if self.class_weight == "balanced":
             sizes = np.bincount(labels, weights)
             weights *= sizes.sum() / np.count_nonzero(sizes) / np.where(sizes, sizes, 1)[labels]
@@ -158,17 +183,3 @@ class DEClassifier(ClassifierMixin, BaseEstimator):
         if not weights.any() or (weights < 0).any():
             raise InputError("the weights of the rows must not be all zero, or below zero")
         return weights
-
-
-def _text_columns(X: Any) -> list[int]:
-    """The positions of a data frame's columns that do not hold numbers."""
-    kinds = X.infer_objects().dtypes if isinstance(X, pd.DataFrame) else []
-    return [at for at, kind in enumerate(kinds) if not pd.api.types.is_numeric_dtype(kind)]
-
-
-def _texts(cells: Any) -> Column:
-    return np.array([None if pd.isna(cell) else str(cell) for cell in cells], dtype=object)
-
-
-def _numbers(cells: Any) -> Column:
-    return check_array(cells.to_numpy(float, na_value=np.nan), ensure_2d=False, **_NUMBERS)

@@ -4,6 +4,8 @@ from ..core.errors import InputError
 
 MAX_CLASSES = 200
 MAX_WEIGHTS = 100_000
+"""Of a network whose shape is given, and of the direct connections of a grown one."""
+MAX_GROWN_WEIGHTS = 1_500_000
 MAX_LAYERS = 20
 MAX_VALUES = 50_000_000
 """Rows times inputs, and rows times classes: the two matrices that training holds."""

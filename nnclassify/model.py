@@ -9,20 +9,27 @@ from ..core.arrays import Floats
 from .encoding import Column, Feature, encode
 from .network import Network, probabilities
 from .problem import BLOCK_SIGNALS
+from .units import GrownNetwork
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A trained classifier. `train` and `load_model` make one, and `predict` uses it."""
+
     target: str
+    """The name of the label's column."""
     classes: tuple[str, ...]
     layout: tuple[str, ...]
     """The columns of the table that it was trained on."""
     features: tuple[Feature, ...] = field(repr=False)
-    network: Network
+    network: Network | GrownNetwork
     weights: Floats = field(repr=False)
 
     def probabilities(self, columns: Mapping[str, Column], rows: int) -> Floats:
-        """A row for each example and a column for each class."""
+        """A row for each of `rows` examples and a column for each class.
+
+        `columns` holds the values of each feature by its name, as `Dataset.columns` does.
+        """
         step = max(BLOCK_SIGNALS // max(map(max, self.network.shapes)), 1)
         chances = np.empty((rows, len(self.classes)))
         for start in range(0, rows, step):

@@ -18,6 +18,9 @@ from ..core.arrays import Floats, Ints
 Reals = NDArray[np.floating[Any]]
 """Single precision in the search, where it doubles the speed, and double elsewhere."""
 
+JITTER = 1e-5
+"""This share is added to the diagonal of a matrix that was summed in single precision, so that it
+stays positive definite."""
 FIRST_SPREAD = 1.5
 """The spread of a unit's sum under its first weights: curved, but not saturated."""
 
@@ -70,12 +73,7 @@ class Network:
 
     def layers(self, weights: Reals) -> list[Reals]:
         """A view of each layer's matrix. `weights` is a vector, or one vector a row."""
-        layers, start = [], 0
-        for units, each in self.shapes:
-            part = weights[..., start : start + units * each]
-            layers.append(part.reshape(*weights.shape[:-1], units, each))
-            start += units * each
-        return layers
+        return as_matrices(weights, self.shapes)
 
     def random_weights(self, rng: np.random.Generator, count: int) -> Floats:
         """Draw `count` sets of weights to start a search from."""
@@ -96,6 +94,16 @@ class Network:
             sums += layer[..., -1:]
             signals.append(sums)
         return signals
+
+
+def as_matrices(weights: Reals, shapes: list[tuple[int, int]]) -> list[Reals]:
+    """Views of the last axis of `weights` as one matrix after another."""
+    matrices, start = [], 0
+    for units, each in shapes:
+        part = weights[..., start : start + units * each]
+        matrices.append(part.reshape(*weights.shape[:-1], units, each))
+        start += units * each
+    return matrices
 
 
 def log_partition(scores: Reals) -> Reals:

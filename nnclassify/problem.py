@@ -1,6 +1,6 @@
 """The function that training minimises: weights in, loss out."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sized
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
@@ -24,8 +24,15 @@ MOST_GUIDANCE = 0.5
 """With a larger share of the smooth loss, the count would no longer decide."""
 TIE_BREAK = 1e-3
 """The least share of the smooth loss, as a part of one row's error."""
+FEWEST_SHARED_BLOCKS = 4
+"""With fewer blocks of rows, handing them to threads costs more than it saves."""
 
 Map = Callable[..., Iterable[Any]]
+
+
+def for_blocks(map_tasks: Map, blocks: Sized) -> Map:
+    """A map over threads if there are blocks enough for it, and else the plain one."""
+    return map_tasks if len(blocks) >= FEWEST_SHARED_BLOCKS else map
 
 
 class RowBlock(NamedTuple):
@@ -38,20 +45,14 @@ class RowBlock(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
-    """A network, its examples and an objective.
+class Examples:
+    """The distinct rows of a table, encoded, and the objective by which they count."""
 
-    A smooth loss is a mean over the examples, plus about ``weight_decay * |w|^2 / 2`` over their
-    total weight. A counted objective adds its error to a share of that loss: see `guidance`.
-    """
-
-    network: Network
     inputs: Reals
     """A column for each distinct example, ending in a 1."""
     counts: Reals
     """The weight with which each example (column) occurs in each class (row)."""
     objective: Objective
-    weight_decay: float
 
     @property
     def rows(self) -> int:
@@ -60,6 +61,42 @@ class Problem:
     @cached_property
     def total(self) -> float:
         return sum(float(block.mass.sum(dtype=float)) for block in self.blocks) or 1.0
+
+    @cached_property
+    def blocks(self) -> list[RowBlock]:
+        blocks = []
+        for start in range(0, self.rows, BLOCK_ROWS):
+            rows = slice(start, start + BLOCK_ROWS)
+            counts = self.counts[:, rows]
+            targets = (self.objective.gains.T @ counts).astype(np.float32)
+            blocks.append(RowBlock(self.inputs[:, rows], counts, targets, targets.sum(axis=0)))
+        return blocks
+
+    def with_counts(self, counts: Reals) -> Self:
+        """The examples with other weights. Those with none are left out."""
+        kept = counts.any(axis=0)
+        inputs, counts = (each.compress(kept, axis=1) for each in (self.inputs, counts))
+        return replace(self, inputs=inputs, counts=counts)
+
+    def sample(self, size: int, rng: np.random.Generator) -> Self:
+        """About `size` of the examples. Rare classes keep more, each with less weight."""
+        classes = self.counts.argmax(axis=0)
+        share = size / self.rows
+        chance = np.clip(LEAST_OF_A_CLASS / np.bincount(classes)[classes], share, 1.0)
+        kept = rng.random(self.rows) < chance
+        return self.with_counts(self.counts * (kept * share / chance).astype(np.float32))
+
+
+@dataclass(frozen=True)
+class Problem(Examples):
+    """Examples, and a network of a given shape whose weights are to be found all at once.
+
+    A smooth loss is a mean over the examples, plus about ``weight_decay * |w|^2 / 2`` over their
+    total weight. A counted objective adds its error to a share of that loss: see `guidance`.
+    """
+
+    network: Network
+    weight_decay: float
 
     @cached_property
     def penalty(self) -> Floats:
@@ -80,16 +117,6 @@ class Problem:
         so it is part of the regularisation: with no weight decay, it only breaks ties.
         """
         return max(min(self.weight_decay, MOST_GUIDANCE), TIE_BREAK / self.rows)
-
-    @cached_property
-    def blocks(self) -> list[RowBlock]:
-        blocks = []
-        for start in range(0, self.rows, BLOCK_ROWS):
-            rows = slice(start, start + BLOCK_ROWS)
-            counts = self.counts[:, rows]
-            targets = (self.objective.gains.T @ counts).astype(np.float32)
-            blocks.append(RowBlock(self.inputs[:, rows], counts, targets, targets.sum(axis=0)))
-        return blocks
 
     def losses(self, population: Reals, map_blocks: Map = map) -> Floats:
         """The loss of each row of weights, in their precision and in bounded memory."""
@@ -113,15 +140,6 @@ class Problem:
             return (errors + block.mass.sum()) / self.network.classes
         rewards = block.targets[-self.network.outputs :].ravel()
         return log_partition(scores) @ block.mass - scores.reshape(*scores.shape[:-2], -1) @ rewards
-
-    def sample(self, size: int, rng: np.random.Generator) -> Self:
-        """About `size` of the examples. Rare classes keep more, each with less weight."""
-        classes = self.counts.argmax(axis=0)
-        share = size / self.rows
-        chance = np.clip(LEAST_OF_A_CLASS / np.bincount(classes)[classes], share, 1.0)
-        kept = rng.random(self.rows) < chance
-        counts = self.counts.compress(kept, axis=1) * (share / chance[kept]).astype(np.float32)
-        return replace(self, inputs=self.inputs.compress(kept, axis=1), counts=counts)
 
     def _tally(self, groups: list[Reals], block: RowBlock) -> tuple[Floats, Floats | float]:
         smooth, confusion = [], []

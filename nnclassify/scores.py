@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..core.arrays import Floats, Ints
+from ..datasets import Sheet
 from .objectives import f1_by_class, f1_score
 
 
@@ -63,6 +64,15 @@ class Scores:
             "f1": f1_by_class(self.confusion.astype(float)).tolist(),
         }
         return [dict(zip(figures, row, strict=True)) for row in zip(*figures.values(), strict=True)]
+
+    def sheets(self) -> list[Sheet]:
+        """The figures by class, and the confusion matrix with true classes down its side."""
+        figures = self.by_class()
+        counts = zip(self.classes, self.confusion.tolist(), strict=True)
+        return [
+            Sheet("Classes", list(figures[0]), [list(row.values()) for row in figures]),
+            Sheet("Confusion", ["true", *self.classes], [[name, *row] for name, row in counts]),
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         return {

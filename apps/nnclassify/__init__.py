@@ -8,7 +8,7 @@ from typer import Argument, Option
 from ..common import options as common
 from ..common.groups import Outputs, grouped
 from ..common.program import examples, new_program, run
-from .options import Columns, Data, Design, Search, WeightDecay
+from .options import Columns, Data, Design, Effort, WeightDecay
 
 program = new_program(
     "nnclassify",
@@ -22,7 +22,7 @@ program = new_program(
 @program.command(
     epilog=examples(
         "nnclassify train uci:wine -o wine.json",
-        "nnclassify train loans.xlsx --target repaid --drop id --objective f1 -o model.json",
+        "nnclassify train loans.xlsx --target repaid --objective f1 -o model.json",
     )
 )
 @grouped
@@ -31,7 +31,7 @@ def train(
     output: Annotated[Path, Option("-o", "--output", metavar="MODEL", help="The file to write.")],
     columns: Columns,
     design: Design,
-    search: Search,
+    effort: Effort,
     outputs: Outputs,
     workers: common.Workers = -1,
 ) -> None:
@@ -41,13 +41,13 @@ def train(
     """
     from . import commands
 
-    commands.train(source, columns, design, search, outputs, output, workers)
+    commands.train(source, columns, design, effort, outputs, output, workers)
 
 
 @program.command(
     epilog=examples(
         "nnclassify predict wine.json uci:wine",
-        "nnclassify predict model.json applicants.csv -o answers.xlsx",
+        "nnclassify predict model.json applicants.csv --keep id -o answers.xlsx",
     )
 )
 @grouped
@@ -55,7 +55,12 @@ def predict(
     model: Annotated[str, Argument(metavar="MODEL", help="A file that train wrote.")],
     source: Data,
     output: Annotated[
-        Path | None, Option("-o", "--output", metavar="FILE", help="Save as .csv or .xlsx.")
+        Path | None,
+        Option("-o", "--output", metavar="FILE", help="Save the answers as .csv or .xlsx."),
+    ] = None,
+    keep: Annotated[
+        list[str] | None,
+        Option(metavar="COL", help="Carry this column, such as an id, to the answers. Repeatable."),
     ] = None,
     json: common.Json = False,
     report: common.Report = None,
@@ -63,13 +68,13 @@ def predict(
     """Give each row a class and probabilities, as CSV. Columns are matched by name."""
     from . import commands
 
-    commands.predict(model, source, output, Outputs(json=json, report=report))
+    commands.predict(model, source, output, keep or [], Outputs(json=json, report=report))
 
 
 @program.command(
     epilog=examples(
         "nnclassify evaluate uci:iris --report iris.html",
-        "nnclassify evaluate patients.csv --target outcome --objective balanced-accuracy",
+        "nnclassify evaluate patients.csv --target outcome --importance --plot columns.png",
     )
 )
 @grouped
@@ -77,15 +82,18 @@ def evaluate(
     source: Data,
     columns: Columns,
     design: Design,
-    search: Search,
+    effort: Effort,
     outputs: Outputs,
     folds: Annotated[int, Option(min=2, metavar="K", help="The number of folds.")] = 10,
     fold_seed: Annotated[
-        int, Option(min=0, max=2**32 - 1, metavar="N", help="Seed of the split into folds.")
+        int, Option(min=0, max=2**32 - 1, metavar="N", help="The seed of the split into folds.")
     ] = 0,
     baselines: Annotated[
-        bool, Option(help="Also run the majority class, logistic regression and an MLP.")
+        bool, Option(help="Also run the majority class, logistic regression, an MLP and trees.")
     ] = True,
+    importance: Annotated[
+        bool, Option("--importance", help="Rank the columns by what shuffling each one costs.")
+    ] = False,
     workers: common.Workers = -1,
     scheduler: common.Scheduler = None,
 ) -> None:
@@ -97,7 +105,9 @@ def evaluate(
 
     with common.pool(workers, scheduler) as pool:
         plan = {"folds": folds, "fold_seed": fold_seed, "baselines": baselines, "workers": pool}
-        commands.evaluate(source, columns, design, search, outputs, plan)
+        commands.evaluate(
+            source, columns, design, effort, outputs, plan | {"importance": importance}
+        )
 
 
 @program.command(epilog=examples("nnclassify validate uci:iris --seed 1"))
@@ -105,8 +115,10 @@ def evaluate(
 def validate(
     source: Data,
     columns: Columns,
-    search: Search,
-    rows: Annotated[int, Option(min=2, metavar="N", help="Rows for the MILP.")] = 60,
+    effort: Effort,
+    rows: Annotated[
+        int, Option(min=2, metavar="N", help="The size of the sample for the MILP.")
+    ] = 60,
     weight_decay: WeightDecay = None,
     json: common.Json = False,
     report: common.Report = None,
@@ -119,13 +131,13 @@ def validate(
     from . import commands
 
     commands.validate(
-        source, columns, search, Outputs(json=json, report=report), rows, weight_decay
+        source, columns, effort, Outputs(json=json, report=report), rows, weight_decay
     )
 
 
 @program.command(epilog=examples("nnclassify datasets", "nnclassify datasets liver"))
 def datasets(
-    name: Annotated[str | None, Argument(metavar="[NAME]", help="One set, in detail.")] = None,
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="Show this set in detail.")] = None,
     json: common.Json = False,
 ) -> None:
     """List the UCI data sets that can be named as uci:NAME."""

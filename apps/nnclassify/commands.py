@@ -1,7 +1,9 @@
 """What the subcommands do."""
 
 import sys
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,10 +16,11 @@ from ...datasets import check_table_path, csv_text, write_table
 from ...nnclassify.output.plots import overview
 from ..common.blocks import Block, Picture
 from ..common.groups import Outputs
+from ..common.reading import reading_blocks
 from ..common.report import write_report
 from ..common.terminal import printable, progress, say, show, show_json
 from . import views
-from .options import Columns, Data, Design, Search
+from .options import Columns, Data, Design, Effort
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,15 +32,15 @@ def train(
     source: Data,
     columns: Columns,
     design: Design,
-    search: Search,
+    effort: Effort,
     outputs: Outputs,
     path: Path,
     workers: int,
 ) -> None:
     outputs.check([path], [source.data, design.costs])
     data = _read(source, columns)
-    deadline = Deadline(search.time_limit)
-    options: dict[str, Any] = _settings(design, data) | vars(search) | {"time_limit": deadline}
+    deadline = Deadline(effort.time_limit)
+    options: dict[str, Any] = _settings(design, data) | vars(effort) | {"time_limit": deadline}
     with progress("Training", 1.0) as update, deadline.cancelled_by_interrupt():
         training = nnclassify.train(
             data,
@@ -50,33 +53,33 @@ def train(
     nnclassify.save_model(training.model, path)
     blocks = views.training_blocks(data, training, path)
     draw = partial(overview, [training], training.scores, "training rows")
-    _present(outputs, "Training", data.name, blocks, training.to_dict(), draw)
+    _present(outputs, "Training", data, blocks, training.to_dict(), draw)
 
 
 def evaluate(
     source: Data,
     columns: Columns,
     design: Design,
-    search: Search,
+    effort: Effort,
     outputs: Outputs,
     plan: dict[str, Any],
 ) -> None:
     outputs.check([], [source.data, design.costs])
     data = _read(source, columns)
-    options = _settings(design, data) | vars(search) | plan
+    options = _settings(design, data) | vars(effort) | plan
     with progress("Folds", plan["folds"]) as update:
         result = nnclassify.evaluate(data, progress=lambda done: update(done, ""), **options)
     for note in result.notes:
         say(note)
     blocks = views.evaluation_blocks(data, result)
-    draw = partial(overview, result.trainings, result.network.pooled, "held-out rows")
-    _present(outputs, "Evaluation", data.name, blocks, result.to_dict(), draw)
+    draw = partial(overview, result.trainings, result.network.pooled, "held-out rows", result)
+    _present(outputs, "Evaluation", data, blocks, result.to_dict(), draw)
 
 
 def validate(
     source: Data,
     columns: Columns,
-    search: Search,
+    effort: Effort,
     outputs: Outputs,
     rows: int,
     weight_decay: float | None,
@@ -85,21 +88,21 @@ def validate(
 
     outputs.check([], [source.data])
     data = _read(source, columns)
-    deadline = Deadline(TIME_LIMIT if search.time_limit is None else search.time_limit)
-    options: dict[str, Any] = vars(search) | {"time_limit": deadline}
+    deadline = Deadline(TIME_LIMIT if effort.time_limit is None else effort.time_limit)
+    options: dict[str, Any] = vars(effort) | {"time_limit": deadline}
     with progress("Validating"), deadline.cancelled_by_interrupt():
         result = nnclassify.validate(data, rows=rows, weight_decay=weight_decay, **options)
-    _present(outputs, "Validation", data.name, views.validation_blocks(result), result.to_dict())
+    _present(outputs, "Validation", data, views.validation_blocks(result), result.to_dict())
 
 
-def predict(model: str, source: Data, path: Path | None, outputs: Outputs) -> None:
+def predict(model: str, source: Data, path: Path | None, keep: list[str], outputs: Outputs) -> None:
     if model == source.data == "-":
         raise InputError("the model and the data cannot both come from standard input")
     outputs.check([path], [source.data, model])
     if path:
         check_table_path(path)
     result = nnclassify.predict(
-        nnclassify.load_model(model), source.data, format=source.format(source.header)
+        nnclassify.load_model(model), source.data, format=source.format(source.header), keep=keep
     )
     for note in result.notes:
         say(note)
@@ -108,11 +111,15 @@ def predict(model: str, source: Data, path: Path | None, outputs: Outputs) -> No
     if path:
         write_table(path, result.sheet())
     if outputs.report:
-        blocks = views.prediction_blocks(result)
+        blocks = views.prediction_blocks(result) + reading_blocks(result.reading)
         write_report(outputs.report, "Predictions", Path(source.data).name, blocks)
     if outputs.json:
         show_json(result.to_dict())
-    elif not path:
+    elif path:
+        show([views.prediction_facts(result, path), *reading_blocks(result.reading)])
+    else:
+        with redirect_stdout(sys.stderr):  # Standard output is for the table alone.
+            show(reading_blocks(result.reading))
         text = csv_text(result.sheet())
         print("\n".join(map(printable, text.split("\n"))) if sys.stdout.isatty() else text, end="")
 
@@ -123,6 +130,9 @@ def _read(source: Data, columns: Columns) -> "Dataset":
         target=columns.target,
         drop=columns.drop or (),
         format=source.format(source.header),
+        categorical=columns.categorical or (),
+        numeric=columns.numeric or (),
+        date_order=columns.date_order,
     )
     for note in data.notes:
         say(note)
@@ -130,11 +140,12 @@ def _read(source: Data, columns: Columns) -> "Dataset":
 
 
 def _settings(design: Design, data: "Dataset") -> dict[str, Any]:
+    sizes = (design.hidden or "auto").strip().lower()
     try:
-        hidden = None if design.hidden is None else list(map(int, design.hidden.split(",")))
+        hidden = sizes if sizes == "auto" else list(map(int, sizes.split(",")))
     except ValueError:
         raise InputError(
-            f"--hidden takes sizes such as 12 or 16,8, or 0 for none, not {design.hidden!r}"
+            f"--hidden takes sizes such as 12 or 16,8, 0 for none, or auto, not {design.hidden!r}"
         ) from None
     costs = None if design.costs is None else nnclassify.read_costs(design.costs, data.classes)
     return vars(design) | {"hidden": hidden, "costs": costs}
@@ -143,20 +154,36 @@ def _settings(design: Design, data: "Dataset") -> dict[str, Any]:
 def _present(
     outputs: Outputs,
     title: str,
-    name: str,
+    data: "Dataset",
     blocks: list[Block],
     document: dict[str, Any],
     draw: Callable[[], "Figure"] | None = None,
 ) -> None:
     """Write the files first, so that a closed pipe loses none of them."""
-    if draw and (outputs.plot or outputs.report):
-        figure = draw()
-        blocks = [blocks[0], Picture("Convergence and confusion", figure), *blocks[1:]]
-        if outputs.plot:
-            save_figure(figure, outputs.plot)
-    if outputs.report:
-        write_report(outputs.report, title, Path(name).name, blocks)
+    blocks = blocks + reading_blocks(data.reading)
+    with _one_note_on_fonts():
+        if draw and (outputs.plot or outputs.report):
+            figure = draw()
+            blocks.insert(1, Picture("How training went", figure))
+            if outputs.plot:
+                save_figure(figure, outputs.plot)
+        if outputs.report:
+            write_report(outputs.report, title, Path(data.name).name, blocks)
     if outputs.json:
         show_json(document)
     else:
         show(blocks)
+
+
+@contextmanager
+def _one_note_on_fonts() -> Iterator[None]:
+    """Matplotlib warns of each letter that its font lacks, each time that it draws it."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")
+        yield
+    others = [each for each in caught if not str(each.message).startswith("Glyph")]
+    for each in others:
+        warnings.warn(each.message, stacklevel=1)
+    if len(others) < len(caught):
+        say("The plot's font lacks some letters of your names, so it shows boxes in their place.")

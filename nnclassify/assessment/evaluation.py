@@ -5,21 +5,26 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from sklearn.model_selection import StratifiedKFold
 
-from ...core.arrays import Ints
+from ...core.arrays import Floats, Ints
 from ...core.clock import Deadline
 from ...core.controls import Controls
 from ...core.errors import InputError, require_count
 from ...core.parallel import Workers, completed, width_of
+from ...datasets import Sheet, to_frames
 from ..dataset import Dataset
 from ..scores import Scores
 from ..settings import Settings
 from ..solver import Training, fit
 from .baselines import baseline_answers
+from .importance import Importance, measure_for, ranked, shuffle_losses
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 OURS = "network"
 
@@ -58,15 +63,26 @@ class Performance:
 
 @dataclass(frozen=True)
 class Evaluation:
+    """How the network and the baselines did on held-out rows, as `evaluate` gives it."""
+
     network: Performance
     baselines: dict[str, Performance]
+    """By the names "majority", "logistic", "mlp" and "trees"."""
     trainings: list[Training] = field(repr=False)
     """One a fold."""
     notes: list[str]
+    importance: list[Importance] = field(default_factory=list, repr=False)
+    """The columns, the one that matters most first, if that was asked for."""
 
     @property
     def accuracy(self) -> float:
+        """The network's mean over the folds."""
         return self.network.accuracy
+
+    @property
+    def importance_measure(self) -> str:
+        """The score whose fall `importance` gives, or "cost" for the rise in a row's cost."""
+        return measure_for(self.trainings[0].settings.objective)
 
     @property
     def status(self) -> str:
@@ -77,7 +93,23 @@ class Evaluation:
     def method(self) -> str:
         return max((training.method for training in self.trainings), key=len)
 
+    def to_frame(self) -> "DataFrame":
+        """The network and the baselines side by side."""
+        return self.to_frames()["Classifiers"]
+
+    def to_frames(self) -> dict[str, "DataFrame"]:
+        """The tables "Classifiers", "Classes", "Confusion" and, if measured, "Importance"."""
+        keys = ["accuracy", "accuracy_sd", "balanced_accuracy", "f1", "cost", "seconds"]
+        performances = {OURS: self.network, **self.baselines}
+        rows = [[name, *map(each.to_dict().get, keys)] for name, each in performances.items()]
+        sheets = [Sheet("Classifiers", ["classifier", *keys], rows), *self.network.pooled.sheets()]
+        if self.importance:
+            sheets.append(Sheet("Importance", Importance._fields, self.importance))
+        return to_frames(sheets)
+
     def to_dict(self) -> dict[str, Any]:
+        """What `nnclassify evaluate --json` prints. `settings` are those of the first fold."""
+        reading = self.trainings[0].reading
         return {
             "status": self.status,
             "method": self.method,
@@ -85,9 +117,12 @@ class Evaluation:
             "folds": len(self.trainings),
             **self.network.to_dict(),
             "evaluations": sum(training.evaluations for training in self.trainings),
-            "settings": self.trainings[0].settings.to_dict(),
+            "settings": self.trainings[0].settled,
             "baselines": {name: each.accuracy for name, each in self.baselines.items()},
             "baseline_details": {name: each.to_dict() for name, each in self.baselines.items()},
+            "importance": [each._asdict() for each in self.importance],
+            "importance_measure": self.importance_measure,
+            "reading": reading and reading.to_dict(),
         }
 
 
@@ -97,28 +132,42 @@ class _Fold(NamedTuple):
     seed: int
 
 
+class _Outcome(NamedTuple):
+    training: Training
+    results: dict[str, tuple[Scores, float]]
+    """Each classifier's scores and seconds."""
+    shuffle_losses: Floats
+
+
 def evaluate(
     data: Dataset,
     *,
     folds: int = 10,
     fold_seed: int = 0,
     baselines: bool = True,
+    importance: bool = False,
     seed: int | None = None,
     time_limit: float | Deadline | None = None,
     workers: Workers = 1,
     progress: Callable[[int], object] | None = None,
     **settings: Any,
 ) -> Evaluation:
-    """Train on all folds but one and test on that one, for each fold.
+    """Train on all folds but one and test on that one, for each fold, and return an `Evaluation`.
 
     Args:
+        data: The rows, as `read_dataset` gives them.
+        folds: The number of folds.
         fold_seed: The folds are ``StratifiedKFold(folds, shuffle=True, random_state=fold_seed)``.
-        baselines: Also run the majority class, logistic regression and scikit-learn's MLP.
-        seed: Of the searches.
+        baselines: Also run the majority class, logistic regression, an MLP and boosted trees.
+        importance: Also rank the columns by what shuffling each costs on the held-out rows.
+        seed: The seed of the searches and the shuffles.
         time_limit: The most seconds for all the searches together. The baselines come on top.
         workers: A number of processes (-1 for all cores), an executor or a Dask client.
         progress: Gets the number of folds that are done.
         settings: As for `train`; `max_evals` is for each fold.
+
+    Raises:
+        InputError: The classes are too small for the folds, or as for `train`.
     """
     chosen = Settings.of(**settings)
     notes = _check_folds(data, folds)
@@ -128,19 +177,20 @@ def evaluate(
     splits = _stratified(data.labels, folds, fold_seed)
     tasks = [_Fold(*split, own) for split, own in zip(splits, seeds, strict=True)]
     done = {}
-    run_fold = partial(_run_fold, data, chosen, seconds, baselines)
+    run_fold = partial(_run_fold, data, chosen, seconds, baselines, importance)
     for position, outcome in completed(run_fold, tasks, workers):
         done[position] = outcome
         if progress is not None:
             progress(len(done))
-    trainings, results = zip(*(done[position] for position in range(folds)), strict=True)
+    trainings, results, losses = zip(*(done[position] for position in range(folds)), strict=True)
     performances = {
         name: Performance(
             [each[name][0] for each in results], sum(each[name][1] for each in results)
         )
         for name in results[0]
     }
-    return Evaluation(performances.pop(OURS), performances, list(trainings), notes)
+    ranking = ranked(list(data.columns), losses) if importance else []
+    return Evaluation(performances.pop(OURS), performances, list(trainings), notes, ranking)
 
 
 def _check_folds(data: Dataset, folds: int) -> list[str]:
@@ -170,16 +220,26 @@ def _stratified(labels: Ints, folds: int, seed: int) -> list[tuple[Ints, Ints]]:
 
 
 def _run_fold(
-    data: Dataset, settings: Settings, seconds: float, baselines: bool, fold: _Fold
-) -> tuple[Training, dict[str, tuple[Scores, float]]]:
-    """The training, and each classifier's scores and seconds."""
+    data: Dataset,
+    settings: Settings,
+    seconds: float,
+    baselines: bool,
+    importance: bool,
+    fold: _Fold,
+) -> _Outcome:
     seen, unseen = data.take(fold.training), data.take(fold.test)
     training = fit(seen, settings, fold.seed, Deadline(seconds))
-    answers = training.model.probabilities(unseen.columns, len(unseen)).argmax(axis=1)
+    model, costs = training.model, training.scores.costs
+    answers = model.probabilities(unseen.columns, len(unseen)).argmax(axis=1)
     entries = [(OURS, answers, training.seconds)]
     if baselines:
-        entries += baseline_answers(training.model.features, seen, unseen)
-    return training, {
-        name: (Scores.of(data.classes, unseen.labels, said, training.scores.costs), spent)
+        entries += baseline_answers(seen, unseen)
+    results = {
+        name: (Scores.of(data.classes, unseen.labels, said, costs), spent)
         for name, said, spent in entries
     }
+    losses = np.empty(0)
+    if importance:
+        rng = np.random.default_rng(fold.seed)
+        losses = shuffle_losses(model, unseen, measure_for(settings.objective), costs, rng)
+    return _Outcome(training, results, losses)

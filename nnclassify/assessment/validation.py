@@ -1,7 +1,7 @@
 """DE against exact solvers, on the two tasks where there are such: both have no hidden layer."""
 
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,12 +11,16 @@ from ...core.clock import Deadline
 from ...core.controls import Controls
 from ...core.errors import require_count
 from ...core.registry import AlgorithmLike
+from ...datasets import ReadingRecord, Sheet
 from ..dataset import Dataset
 from ..exact.convex import PROVED_GAP, convex_bound, convex_optimum, fewest_errors
 from ..limits import MAX_EXACT_ROWS, check_limit
 from ..network import decisions
-from ..settings import Settings
+from ..settings import ALL_WEIGHTS_TUNING, Settings
 from ..solver import fit, pose
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 TIME_LIMIT = 60.0
 EVALS = 100_000
@@ -59,10 +63,13 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Validation:
+    """DE beside the two exact solvers, as `validate` gives it."""
+
     loss: Comparison
     """Cross-entropy with weight decay, on all rows."""
     errors: Comparison
     """Training errors, on a sample."""
+    reading: ReadingRecord | None = field(default=None, repr=False)
 
     method = "de"
 
@@ -73,9 +80,17 @@ class Validation:
         reached = reached and self.errors.de == self.errors.bound
         return "optimal" if reached else "feasible"
 
+    def to_frame(self) -> "DataFrame":
+        """A row for the loss, and one for the errors."""
+        loss, errors = self.loss.to_dict(), self.errors.to_dict()
+        rows = [["loss", *loss.values()], ["errors", *errors.values()]]
+        return Sheet("Validation", ["minimised", *loss], rows).to_frame()
+
     def to_dict(self) -> dict[str, Any]:
+        """What `nnclassify validate --json` prints."""
+        reading = self.reading and self.reading.to_dict()
         parts = {"loss": self.loss.to_dict(), "errors": self.errors.to_dict()}
-        return {"status": self.status, "method": self.method, **parts}
+        return {"status": self.status, "method": self.method, **parts, "reading": reading}
 
 
 def validate(
@@ -90,7 +105,9 @@ def validate(
 ) -> Validation:
     """Compare DE's loss with the convex optimum, and its errors on `rows` rows with a MILP's.
 
-    Neither side sees the other's answer. `max_evals` is for each of the two searches.
+    Neither side sees the other's answer. `max_evals` is for each of the two searches, and
+    `time_limit` for all. The other arguments are as for `train`. It returns a `Validation`, and
+    raises `InputError` if `rows` is more than the MILP can take.
     """
     require_count("rows", rows, 2)
     check_limit(min(rows, len(data)), MAX_EXACT_ROWS, "rows for the MILP", "give fewer with --rows")
@@ -101,13 +118,13 @@ def validate(
         **linear,
         objective="accuracy",
         weight_decay=0,
-        tuning={**smooth.tuning, "population_size": ERROR_POPULATION},
+        tuning={**ALL_WEIGHTS_TUNING, "population_size": ERROR_POPULATION},
     )
     restarting = Restarts(algorithm=counted.tuned_algorithm(), patience=ERROR_PATIENCE)
     counted = replace(counted, algorithm=restarting)
     loss = _compare_loss(data, smooth, seed, deadline.share(LOSS_SHARE))
     sample = data.take(_stratified_sample(data.labels, rows, np.random.default_rng(seed)))
-    return Validation(loss, _compare_errors(sample, counted, seed, deadline))
+    return Validation(loss, _compare_errors(sample, counted, seed, deadline), data.reading)
 
 
 def _compare_loss(

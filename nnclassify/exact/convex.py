@@ -1,6 +1,7 @@
 """What can be proved of a network with no hidden layer."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,8 @@ MARGIN = 1e-4
 def convex_optimum(problem: Problem, deadline: Deadline, max_evals: int | None = None) -> Descent:
     """The least cross-entropy, which has no other local minimum."""
     start = np.zeros(problem.network.size)
-    return descend(problem, start, max_evals or CONVEX_EVALS, deadline, tolerance=1e-10)
+    function = partial(loss_and_gradient, problem)
+    return descend(function, start, max_evals or CONVEX_EVALS, deadline, least_slope=1e-10)
 
 
 def convex_bound(problem: Problem, weights: Floats) -> float:

@@ -1,5 +1,6 @@
-"""Back-propagation and L-BFGS, for the polish and the convex optimum. The search uses neither."""
+"""L-BFGS, and back-propagation through a network of a given shape. DE uses neither."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -39,22 +40,33 @@ def loss_and_gradient(problem: Problem, weights: Floats) -> tuple[float, Floats]
 
 
 def descend(
-    problem: Problem, start: Floats, max_evals: int, deadline: Deadline, tolerance: float = 1e-6
+    function: Callable[[Floats], tuple[float, Floats]],
+    start: Floats,
+    max_evals: int,
+    deadline: Deadline,
+    least_slope: float = 1e-6,
+    least_gain: float = 0.0,
 ) -> Descent:
-    """Go downhill until no slope exceeds `tolerance`, or a limit is met."""
+    """Go downhill on a `function` that gives a loss and its gradient, until a limit is met.
+
+    It also ends when no slope exceeds `least_slope`, or when a step lowers the loss by less than
+    the share `least_gain`.
+    """
     descent = Descent(start)
+    if max_evals < 1:
+        return descent
 
     def evaluate(weights: Floats) -> tuple[float, Floats]:
         if len(descent.losses) >= max_evals or deadline.expired:  # SciPy's own limit is loose
             raise _Spent
-        loss, gradient = loss_and_gradient(problem, weights)
+        loss, gradient = function(weights)
         least = descent.losses[-1] if descent.losses else np.inf
         if loss <= least:
             descent.weights, least = weights.copy(), loss
         descent.losses.append(least)
         return loss, gradient
 
-    options = {"maxiter": max_evals, "maxfun": max_evals, "gtol": tolerance, "ftol": 0}
+    options = {"maxiter": max_evals, "maxfun": max_evals, "gtol": least_slope, "ftol": least_gain}
     with suppress(_Spent):
         optimize.minimize(evaluate, start, jac=True, method="L-BFGS-B", options=options)
     return descent

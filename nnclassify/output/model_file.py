@@ -10,13 +10,23 @@ from ...core.errors import InputError
 from ...core.files import StrPath, write_text
 from ...core.formats import VersionError, Versions
 from ...datasets import read_source
-from ..encoding import MOST_CATEGORIES, Feature, NumberFeature, TextFeature, input_count
-from ..limits import MAX_CLASSES, MAX_LAYERS, MAX_MODEL_BYTES, MAX_WEIGHTS
+from ..encoding import (
+    DATE_PARTS,
+    MOST_CATEGORIES,
+    DateFeature,
+    Feature,
+    NumberFeature,
+    TextFeature,
+    input_count,
+)
+from ..limits import MAX_CLASSES, MAX_GROWN_WEIGHTS, MAX_LAYERS, MAX_MODEL_BYTES, MAX_WEIGHTS
 from ..model import Model
 from ..network import ACTIVATIONS, Network
+from ..units import CONDITIONS, KINDS, GrownNetwork
 
 FORMAT = "desuite-nnclassify-model"
-VERSIONS = Versions("model", newest=1)
+VERSIONS = Versions("model", newest=2)
+_KINDS = {NumberFeature: "number", TextFeature: "text", DateFeature: "date"}
 _LARGEST_WEIGHT = 1e9
 """Below it, no network of an allowed size overflows."""
 
@@ -24,25 +34,38 @@ T = TypeVar("T")
 
 
 def save_model(model: Model, path: StrPath) -> None:
-    """Write a model atomically."""
+    """Write a model to `path` as JSON, atomically. Raises `InputError` if it cannot be written."""
+    network = model.network
+    features = [{"kind": _KINDS[type(each)], **asdict(each)} for each in model.features]
     document = {
         "format": FORMAT,
-        "version": VERSIONS.newest,
+        "version": _least_version(model),
         "target": model.target,
         "classes": model.classes,
         "layout": model.layout,
-        "features": [
-            {"kind": "text" if isinstance(feature, TextFeature) else "number", **asdict(feature)}
-            for feature in model.features
-        ],
-        "activation": model.network.activation,
-        "layers": [layer.tolist() for layer in model.network.layers(model.weights)],
+        "features": features,
+        "activation": network.activation,
+        "kinds": [kind for kind, _ in network.groups] if type(network) is GrownNetwork else None,
+        "layers": [layer.tolist() for layer in network.layers(model.weights)],
     }
     write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
 
 
+def _least_version(model: Model) -> int:
+    """Version 1 if a reader of that version would predict the same, and else 2."""
+    plain = all(
+        isinstance(each, TextFeature) or (isinstance(each, NumberFeature) and not each.knee)
+        for each in model.features
+    )
+    units = any(getattr(each, "unit", None) for each in model.features)
+    return 1 if plain and not units and type(model.network) is Network else 2
+
+
 def load_model(path: StrPath) -> Model:
-    """Read a model. Anything but a whole and consistent one is refused."""
+    """Read the model that `save_model` or `nnclassify train` wrote to `path`.
+
+    Raises `InputError` for anything but a whole and consistent model of a known version.
+    """
     source = read_source(path)
     try:
         _require(len(source.content) <= MAX_MODEL_BYTES, "it is larger than any model")
@@ -76,27 +99,56 @@ def _model(document: dict[str, Any]) -> Model:
     layers = _items(document, "layers", list)
     _require(1 <= len(layers) <= MAX_LAYERS + 1 and all(layers), "'layers' is empty or too deep")
     hidden = tuple(map(len, layers[:-1]))
-    network = Network(input_count(features), hidden, len(classes), activation)
-    _require(network.size <= MAX_WEIGHTS, "it has too many weights")
+    if document.get("kinds") is None:
+        network = Network(input_count(features), hidden, len(classes), activation)
+    else:
+        kinds: list[Any] = _items(document, "kinds", str)
+        _require(len(kinds) == len(hidden) and set(kinds) <= set(KINDS), "'kinds' is wrong")
+        groups = tuple(zip(kinds, hidden, strict=True))
+        network = GrownNetwork(input_count(features), groups, len(classes), activation)
+    most = MAX_WEIGHTS if type(network) is Network else MAX_GROWN_WEIGHTS
+    _require(network.size <= most, "it has too many weights")
     weights = []
     for number, (layer, (units, each)) in enumerate(zip(layers, network.shapes, strict=True), 1):
         fits = len(layer) == units and all(type(u) is list and len(u) == each for u in layer)
         _require(fits, f"layer {number} is not {units} by {each} weights")
         what = f"a weight of layer {number}"
         weights += [_number(weight, what, _LARGEST_WEIGHT) for unit in layer for weight in unit]
+    if isinstance(network, GrownNetwork):
+        _check_rules(network, layers)
     target = _field(document, "target", str)
     return Model(target, classes, layout, features, network, np.array(weights))
+
+
+def _check_rules(network: GrownNetwork, layers: list[Any]) -> None:
+    for (kind, _), units in zip(network.groups, layers, strict=False):
+        if kind == "rule":
+            positions = {position for unit in units for position in unit[:CONDITIONS]}
+            _require(positions <= set(range(network.inputs)), "a rule tests an unknown input")
+
+
+def _number_feature(entry: dict[str, Any], what: str) -> NumberFeature:
+    fill, mean, scale, knee = (
+        _number(({"knee": 0} | entry).get(key), f"{key!r} of {what}")
+        for key in ("fill", "mean", "scale", "knee")
+    )
+    _require(scale > 0 and knee >= 0, f"'scale' or 'knee' of {what} is out of range")
+    unit = None if entry.get("unit") is None else _field(entry, "unit", str)
+    flags_missing = _field(entry, "flags_missing", bool)
+    return NumberFeature(_field(entry, "name", str), fill, mean, scale, flags_missing, knee, unit)
 
 
 def _feature(entry: dict[str, Any]) -> Feature:
     name, kind = _field(entry, "name", str), _field(entry, "kind", str)
     what = f"the feature {name!r:.60}"
     if kind == "number":
-        fill, mean, scale = (
-            _number(entry.get(key), f"{key!r} of {what}") for key in ("fill", "mean", "scale")
-        )
-        _require(scale > 0, f"'scale' of {what} is not above 0")
-        return NumberFeature(name, fill, mean, scale, _field(entry, "flags_missing", bool))
+        return _number_feature(entry, what)
+    if kind == "date":
+        parts = tuple(_number_feature(part, what) for part in _items(entry, "parts", dict))
+        order = entry.get("date_order")
+        fits = all(part.name in DATE_PARTS for part in parts) and order in (None, "dmy", "mdy")
+        _require(parts and fits, f"the parts or the order of {what} are wrong")
+        return DateFeature(name, parts, order)
     _require(kind == "text", f"{what} is of an unknown kind")
     categories = _field(entry, "categories", list)
     shares = [_number(share, f"a share of {what}", 1) for share in _field(entry, "shares", list)]

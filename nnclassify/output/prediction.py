@@ -1,19 +1,25 @@
 """Using a model on a table."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.files import StrPath
-from ...datasets import Sheet, Table, TableFormat
-from ..encoding import Column, Feature, TextFeature
+from ...datasets import ReadingRecord, Sheet, Table, TableFormat, TableSource
+from ...datasets.tables.cells import quoted
+from ..encoding import plain_spelling
 from ..model import Model
-from ..reading.columns import numbers, texts
-from ..reading.tables import open_table
+from ..reading.new_rows import match_columns, read_feature
+from ..reading.tables import ColumnChoice, as_list, open_table
 from ..scores import Scores
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+DIGITS = 6
+"""The decimals of a probability in a table."""
 
 
 @dataclass(frozen=True)
@@ -24,91 +30,115 @@ class Prediction:
     rows: list[int] = field(repr=False)
     """Each row's number in its file, as an editor shows it."""
     probabilities: Floats = field(repr=False)
+    """A row for each row of the table, and a column for each class."""
     scores: Scores | None
     """Against the table's own labels, if it has some that the model knows."""
     notes: list[str]
+    """What was assumed or looks wrong, for the user to see."""
+    kept: dict[str, list[Any]] = field(default_factory=dict, repr=False)
+    """The columns that were carried through, by name."""
+    reading: ReadingRecord | None = field(default=None, repr=False)
 
     @property
     def labels(self) -> list[str]:
+        """The likeliest class of each row."""
         return [self.classes[answer] for answer in self.probabilities.argmax(axis=1)]
 
     def sheet(self) -> Sheet:
-        def rows() -> Iterator[list[object]]:
-            for row, label, chances in zip(self.rows, self.labels, self.probabilities, strict=True):
-                yield [row, label, *chances.round(6).tolist()]
+        """Each row's number, its kept cells, its class and its probabilities."""
 
-        columns = ["row", "prediction", *(f"p({name})" for name in self.classes)]
-        return Sheet("Predictions", columns, rows())
+        def rows() -> Iterator[list[object]]:
+            leading = zip(self.rows, *self.kept.values(), self.labels, strict=True)
+            for cells, chances in zip(leading, self.probabilities, strict=True):
+                yield [*cells, *chances.round(DIGITS).tolist()]
+
+        row, *answers = own = ["row", "prediction", *(f"p({name})" for name in self.classes)]
+        kept = [f"{name} (input)" if name in own else name for name in self.kept]
+        return Sheet("Predictions", [row, *kept, *answers], rows())
+
+    def to_frame(self) -> "DataFrame":
+        """The table of `sheet` as a DataFrame."""
+        return self.sheet().to_frame()
+
+    def to_frames(self) -> dict[str, "DataFrame"]:
+        """The table "Predictions", and with the table's own labels "Classes" and "Confusion"."""
+        sheets = [self.sheet(), *(self.scores.sheets() if self.scores else ())]
+        return {sheet.name: sheet.to_frame() for sheet in sheets}
 
     def to_dict(self) -> dict[str, Any]:
+        """What `nnclassify predict --json` prints."""
         return {
             "classes": list(self.classes),
             "rows": self.rows,
+            "kept": self.kept,
             "predictions": self.labels,
             "probabilities": self.probabilities.tolist(),
             "accuracy": None if self.scores is None else self.scores.accuracy,
+            "notes": self.notes,
+            "reading": self.reading and self.reading.to_dict(),
         }
 
 
-def predict(model: Model, source: StrPath, *, format: TableFormat | None = None) -> Prediction:
-    """Classify a table's rows. Columns are matched by name, and others are ignored."""
+def predict(
+    model: Model,
+    source: TableSource,
+    *,
+    format: TableFormat | None = None,
+    keep: ColumnChoice | Iterable[ColumnChoice] = (),
+) -> Prediction:
+    """Classify every row of a table, and return the answers as a `Prediction`.
+
+    Args:
+        model: What `train` or `load_model` gave.
+        source: A file, a DataFrame, "-" for standard input, or "uci:NAME". Its columns are matched
+            by name, and others are ignored.
+        format: What the file does not settle by itself.
+        keep: Columns to carry through to the answers, by name or by position from 1.
+
+    Raises:
+        InputError: The table lacks a column, or holds a value that cannot be read or converted.
+    """
+    format = format or TableFormat()
+    if not format.keep_rows:  # A sparse row is one more case to answer, not a footnote.
+        format = replace(format, keep_rows="all")
     table = open_table(source, format, [feature.name for feature in model.features])
-    places = _by_name(model, table) if table.has_header else _by_position(model, table)
-    if missing := [repr(each.name) for each in model.features if each.name not in places]:
-        needs = f"the model needs the column{'s' * (len(missing) > 1)} {', '.join(missing[:10])}"
-        hint = "" if places else "; if the first row is data, give --no-header"
-        raise table.error(f"{needs}, which the table lacks{hint}")
-    columns = {each.name: _read(each, table, places[each.name]) for each in model.features}
+    places = match_columns(model, table)
+    kept = _kept(table, as_list(keep))
+    columns = {each.name: read_feature(each, table, places[each.name]) for each in model.features}
     chances = model.probabilities(columns, len(table))
-    scores = (
-        _scores(model, table, places[model.target], chances) if model.target in places else None
-    )
+    label = places.get(model.target)
+    scores = None if label is None else _scores(model, table, label, chances)
     return Prediction(
-        model.classes, [row.number for row in table.rows], chances, scores, table.notes
+        model.classes, table.row_numbers, chances, scores, table.notes, kept, table.reading()
     )
 
 
-def _by_name(model: Model, table: Table) -> dict[str, int]:
-    """A column of the very name, or else one that differs in case or spacing alone."""
-    wanted = [*(feature.name for feature in model.features), model.target]
-    exact = {name: table.column(name) for name in wanted if name in table.names}
-    near = {name: table.find(name) for name in wanted if name not in exact}
-    taken = {None, *exact.values()}
-    return exact | {name: at for name, at in near.items() if at is not None and at not in taken}
-
-
-def _by_position(model: Model, table: Table) -> dict[str, int]:
-    """Without a header, the columns are those of the training table, with or without its label."""
-    for names in (model.layout, [name for name in model.layout if name != model.target]):
-        if len(names) == len(table.names):
-            return {name: position for position, name in enumerate(names)}
-    features = [name for name in model.layout if name != model.target]
-    raise table.error(
-        f"has no header and {len(table.names)} columns, so they cannot be matched to the model's "
-        f"{len(features)}: {', '.join(map(repr, features[:12]))}{', ...' * (len(features) > 12)}"
-    )
-
-
-def _read(feature: Feature, table: Table, column: int) -> Column:
-    if not isinstance(feature, TextFeature):
-        return numbers(table, column)
-    cells, known = texts(table, column), {None, *feature.categories}
-    if strangers := [row for row, cell in enumerate(cells) if cell not in known]:
-        table.notes.append(
-            f"{table.where(strangers[0], column)}: the model does not know the category "
-            f"{cells[strangers[0]]!r:.40}; {len(strangers)} such cell(s) count as average"
-        )
-    return cells
+def _kept(table: Table, choices: list[ColumnChoice]) -> dict[str, list[Any]]:
+    """The cells as they were written, so that an id such as 007 stays whole."""
+    kept = {}
+    for column in dict.fromkeys(map(table.column, choices)):
+        name = table.names[column]
+        table.use(column, "kept", "")
+        kept[f"{name} ({column + 1})" if name in kept else name] = table.texts(column)
+    return kept
 
 
 def _scores(model: Model, table: Table, column: int, chances: Floats) -> Scores | None:
-    places = {name: place for place, name in enumerate(model.classes)}
+    if table.unreadable(column):
+        table.ignore(column, "has cells that cannot be read")
+        return None
+    table.use(column, "label", "")
     cells = table.labels(column)
+    exact = {name: place for place, name in enumerate(model.classes)}
+    plain = {plain_spelling(name): place for name, place in exact.items()}
+    places = {
+        cell: exact.get(cell, plain.get(plain_spelling(cell), -1)) for cell in set(cells) if cell
+    }
     labels = np.array([places.get(cell or "", -1) for cell in cells])
-    if strangers := [row for row, cell in enumerate(cells) if cell and cell not in places]:
+    if strangers := [row for row, cell in enumerate(cells) if cell and places[cell] < 0]:
         table.notes.append(
             f"{table.where(strangers[0], column)}: the model does not know the class "
-            f"{cells[strangers[0]]!r:.40}; {len(strangers)} such row(s) are not scored"
+            f"{quoted(cells[strangers[0]] or '')}; {len(strangers)} such row(s) are not scored"
         )
     known = labels >= 0
     if not known.any():

@@ -1,100 +1,151 @@
-"""What a table's columns are: the label, numbers, text, or a mere id."""
+"""What a training table's columns are: numbers, categories, dates, or mere ids."""
 
-import math
 import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.arrays import Ints
 from ...datasets import Table
-from ..encoding import Column
+from ..encoding import MOST_CATEGORIES, Column, DateOrder, Notation, goes_with_class
+from .values import Dates, Numbers, texts
 
-_LABEL_NAMES = ("class", "label", "target")
+FEWEST_ROWS = 20
+"""In a shorter column, different values in every row may be chance."""
+NEARLY_ALL = 0.9
+"""An id's values are at least this share of the rows, since some subjects come twice."""
+LEAST_SERIAL = 10_000
+"""A first column of different whole numbers may be an id if all are this large."""
+BINS = 5
+"""Such a column is cut into this many ranges to see whether it goes with the class."""
+
 _ID_NAME = re.compile(
-    r"(?i:(^|[\W_])(id|uuid)$|^id[\W_]|^(index|key|no\.?|nr\.?|row|#|unnamed: 0)$)|[a-z]I[dD]$"
+    r"(?i:(^|[\W_])(id|uuid|guid)$|^id[\W_]"
+    r"|^(index|key|no\.?|nr\.?|s\.?no\.?|row|row ?n(o|umber|ames)|#|unnamed: 0)$)|[a-z]I[dD]$"
 )
-_MOST_WORDS = 0.2
-"""Up to this share of a column of numbers may be words, such as "unknown"."""
+_SERIAL_NAME = re.compile(r"(?i:[\W_](no\.?|nr\.?|num|number)$|#$|serial)|[a-z](No|Number)$")
+_COUNTED_NAME = re.compile(
+    r"(?i)(^|[\W_])(year|month|week|day|hour|time|age|step|cycle)s?($|[\W_])"
+)
+"""What may well go up by one from row to row, and still be a measure."""
+_CODE_NAME = re.compile(r"(?i:(^|[\W_])(code|zip|zipcode|postcode|id)$)|[a-z](Code|I[dD])$")
 
 
-def choose_label(table: Table, candidates: list[int]) -> tuple[int, str]:
-    """The column that is most likely the label, and why."""
-    if table.output in candidates:
-        return table.output, "the file declares it as the output"
-    names = [name.lower() for name in table.names]
-    for wanted in _LABEL_NAMES:
-        for column in reversed(candidates):
-            if names[column] == wanted:
-                return column, "of its name"
-    last = candidates[-1]
-    first = next((column for column in candidates if not is_id(table, column)), last)
-    if first != last and not why_no_label(table, first):
-        only_text = not table.is_numeric(first) and all(
-            table.is_numeric(column) for column in candidates if column > first
-        )
-        if why_no_label(table, last):
-            if only_text or not table.has_header:
-                return first, "the last column does not hold classes"
-        elif only_text and not table.has_header and len(set(table.labels(last)) - {None}) > 2:
-            return first, "it is the only column of text"
-    return last, "it is the last"
+@dataclass(frozen=True)
+class Declared:
+    """What the user has said about the columns. Positions count from 0."""
+
+    categorical: Collection[int] = ()
+    numeric: Collection[int] = ()
+    date_order: DateOrder | None = None
 
 
-def why_no_label(table: Table, column: int) -> str | None:
-    """What speaks against a column as the label, if anything does."""
-    cells = [cell for cell in table.labels(column) if cell is not None]
-    distinct = len(set(cells))
-    if not cells:
-        return "is empty"
-    if not table.is_numeric(column):
-        scattered = distinct > max(20, len(cells) / 2)
-        return f"has {distinct:,} different texts in {len(cells):,} rows" if scattered else None
-    fractional = (table.floats(column) % 1 > 0).any()
-    if distinct > (min(10, max(2, len(cells) / 2)) if fractional else max(20, len(cells) / 10)):
-        return f"is continuous, with {distinct:,} different numbers"
-    return None
+def read_inputs(
+    table: Table, columns: Iterable[int], labels: Ints, declared: Declared
+) -> tuple[dict[str, Column], dict[str, Notation]]:
+    """The values and notations of those columns that are no ids, by name."""
+    columns = list(columns)
+    told = {*declared.categorical, *declared.numeric}
+    ids = [
+        column
+        for column in columns
+        if column not in told and (is_id(table, column) or _is_idle_serial(table, column, labels))
+    ]
+    values, notations = {}, {}
+    for column in columns:
+        name = table.names[column]
+        if column in ids and len(ids) < len(columns):
+            option = "--numeric" if table.is_numeric(column) else "--categorical"
+            message = "looks like an id, which says nothing about new rows, so it is left out"
+            table.guess(message, f"{option} {column + 1}", column=column)
+            table.ignore(column, "an id")
+        else:
+            values[name], notations[name] = read_input(table, column, declared)
+    return values, notations
+
+
+def read_input(table: Table, column: int, declared: Declared) -> tuple[Column, Notation]:
+    """A column as what it is declared to be, or else as what it looks like."""
+    if column not in declared.categorical:
+        numbers, told = Numbers(table, column), column in declared.numeric
+        if told or (numbers.plausible and not _is_code(table, column)):
+            values = numbers.floats(numbers.unit, 1.0) if told else numbers.floats(numbers.unit)
+            if told and np.isnan(values).all():
+                raise table.error("is given as --numeric, but holds no number", column=column)
+            table.use(column, "number", numbers.unit)
+            return values, Notation(unit=numbers.unit)
+        if numbers.plausible:
+            message = "taken as categories, since its heading says that its numbers are codes"
+            table.guess(message, f"--numeric {column + 1}", column=column)
+        elif column not in table.nominal and (dates := Dates(table, column)).plausible:
+            order = dates.order(declared.date_order)
+            table.use(column, "date or time", "")
+            return dates.values(order), Notation(date_order=order)
+    table.use(column, "category", "")
+    return texts(table, column), Notation()
 
 
 def is_id(table: Table, column: int) -> bool:
     """Whether a column seems to name its rows, and not to measure them."""
-    cells = table.texts(column)
-    distinct = len(set(cells)) / len(cells)
-    if _ID_NAME.search(table.names[column]):
-        return distinct > 0.5
-    if len(cells) < 20 or distinct < 0.9:
+    name, rows = table.names[column], len(table)
+    if table.unreadable(column):
         return False
-    if not all(cell.isascii() and cell.isdigit() and len(cell) < 19 for cell in cells):
-        return not holds_numbers(table, column)
-    values = np.array(cells, dtype=np.int64)
-    counts_up = (np.diff(values) > 0).all() or np.ptp(values) + 1 == len(values)
-    return bool(counts_up or (column == 0 and values.min() >= 10_000))
-
-
-def holds_numbers(table: Table, column: int) -> bool:
-    """Whether a column is numbers, maybe with a few words among many different ones."""
-    if table.is_numeric(column):
+    if not table.is_numeric(column):
+        distinct = len(set(table.texts(column)))
+        scattered = rows >= FEWEST_ROWS and distinct >= NEARLY_ALL * rows
+        if not scattered and not (_ID_NAME.search(name) and distinct > rows / 2):
+            return False
+        return not (Numbers(table, column).plausible or Dates(table, column).plausible)
+    if table.column_unit(column):
+        return False
+    values = table.floats(column, unit="")
+    if has_id_name(name, values):
         return True
-    if column in table.nominal:
+    if rows < FEWEST_ROWS or not _scattered_whole_numbers(values, NEARLY_ALL):
         return False
-    words, cells = table.non_numbers(column), table.texts(column)
-    numbers = set(cells) - {cells[row] for row in words}
-    return len(words) <= _MOST_WORDS * len(table) and len(numbers) > 10
+    if np.ptp(values) + 1 == rows and not _COUNTED_NAME.search(name):
+        return True
+    if _SERIAL_NAME.search(name):
+        return bool(values.max() < 10 * values.min())
+    unnamed = not table.has_header or name == f"column {column + 1}"
+    return unnamed and column == 0 and bool(values.min() >= LEAST_SERIAL or _rises(values))
 
 
-def numbers(table: Table, column: int) -> Column:
-    """A column of numbers. A few words in it count as missing, with a note; more are refused."""
-    words = table.non_numbers(column)
-    if not 0 < len(words) <= _MOST_WORDS * len(table):
-        return table.floats(column)
-    more = f" and {len(words) - 1} more like it" if len(words) > 1 else ""
-    table.notes.append(
-        f"{table.where(words[0], column)}: {table.texts(column)[words[0]]!r:.40} is not a number; "
-        f"took it{more} as missing"
-    )
-    others = np.setdiff1d(np.arange(len(table)), words)
-    values = np.full(len(table), math.nan)
-    values[others] = table.take(others.tolist()).floats(column)
-    return values
+def _is_idle_serial(table: Table, column: int, labels: Ints) -> bool:
+    """Whether a first column of large different whole numbers says nothing about the class.
+
+    Such numbers may as well be prices, so their looks alone do not settle it.
+    """
+    if column or len(table) < FEWEST_ROWS or not table.is_numeric(0) or table.column_unit(0):
+        return False
+    values = table.floats(0)
+    if values.min() < LEAST_SERIAL or not _scattered_whole_numbers(values, NEARLY_ALL):
+        return False
+    ranges = values.argsort().argsort() * BINS // len(values)
+    return not goes_with_class(ranges, labels, np.ones(len(labels)))
 
 
-def texts(table: Table, column: int) -> Column:
-    return np.array(table.labels(column), dtype=object)
+def has_id_name(name: str, values: Column) -> bool:
+    """Whether a column of numbers is called an id, and could be one."""
+    return bool(_ID_NAME.search(name)) and _scattered_whole_numbers(values, 0.5)
+
+
+def _scattered_whole_numbers(values: Column, share: float) -> bool:
+    return not (values % 1).any() and len(np.unique(values)) > share * len(values)
+
+
+def _rises(values: Column) -> bool:
+    return bool((np.diff(values) > 0).all())
+
+
+def _is_code(table: Table, column: int) -> bool:
+    if not (_CODE_NAME.search(table.names[column]) and table.is_numeric(column)):
+        return False
+    values = _known(table, column)
+    return not (values % 1).any() and len(np.unique(values)) <= min(MOST_CATEGORIES, len(table) / 2)
+
+
+def _known(table: Table, column: int) -> Column:
+    values = table.floats(column, unit=table.column_unit(column))
+    return values[~np.isnan(values)]

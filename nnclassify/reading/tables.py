@@ -3,63 +3,88 @@
 import os
 from collections import Counter
 from collections.abc import Iterable
+from typing import get_args
 
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.errors import InputError
-from ...core.files import StrPath
-from ...datasets import Table, TableFormat, read_table, read_uci, uci_set
+from ...core.errors import InputError, unknown
+from ...datasets import Table, TableFormat, TableSource, read_table, uci_set
 from ..dataset import Dataset
+from ..encoding import DateOrder
 from ..limits import MAX_CLASSES, check_limit
-from .columns import choose_label, holds_numbers, is_id, numbers, texts, why_no_label
+from .columns import Declared, read_inputs
+from .label import guess_label, why_no_label
+from .values import texts
 
-Choice = str | int
+ColumnChoice = str | int
 """A column, by name or by position from 1."""
+MOST_NAMED = 4
+"""A message names at most this many other candidates for the label."""
 
 
-def open_table(source: StrPath, format: TableFormat | None, expect: Iterable[str] = ()) -> Table:
-    """A file, "-" for standard input, or "uci:NAME"."""
-    if _is_uci(source):
-        return read_uci(os.fspath(source))
+def open_table(
+    source: TableSource, format: TableFormat | None, expect: Iterable[str] = ()
+) -> Table:
+    """A file, a DataFrame, "-" for standard input, or "uci:NAME"."""
+    if name := _uci_name(source):
+        from ...datasets import read_uci  # Its HTTP client is slow to load.
+
+        return read_uci(name)
     return read_table(source, format, expect=expect)
 
 
+def as_list(choices: ColumnChoice | Iterable[ColumnChoice]) -> list[ColumnChoice]:
+    return [choices] if isinstance(choices, str | int) else list(choices)
+
+
 def read_dataset(
-    source: StrPath,
+    source: TableSource,
     *,
-    target: Choice | None = None,
-    drop: Iterable[Choice] = (),
+    target: ColumnChoice | None = None,
+    drop: Iterable[ColumnChoice] = (),
     format: TableFormat | None = None,
+    categorical: Iterable[ColumnChoice] = (),
+    numeric: Iterable[ColumnChoice] = (),
+    date_order: DateOrder | None = None,
 ) -> Dataset:
-    """Read a table to train on. Show the result's `notes` to the user.
+    """Read a table to train on, and return it as a `Dataset`. Show its `notes` to the user.
+
+    Columns are given by name or by position from 1.
 
     Args:
-        source: Delimited text, a workbook, ARFF or KEEL; "-" for standard input; or "uci:NAME".
-        target: The label's column, by name or by position from 1. By default it is guessed.
+        source: Delimited text, a workbook, ARFF or KEEL; a DataFrame; "-" for standard input; or
+            "uci:NAME".
+        target: The label's column. By default it is guessed.
         drop: Columns to leave out.
+        format: What the file does not settle by itself.
+        categorical: Columns whose values are categories, even if they are numbers or dates.
+        numeric: Columns whose values are numbers, even if they look like ids or codes. Words in
+            them count as missing.
+        date_order: "dmy" or "mdy", for dates such as 03/04/2025 that could be either.
+
+    Raises:
+        InputError: The table cannot be read, lacks a named column, or has no usable label.
     """
-    drop = [drop] if isinstance(drop, str | int) else list(drop)
-    named = [choice for choice in (target, *drop) if isinstance(choice, str)]
+    if date_order not in (None, *get_args(DateOrder)):
+        raise unknown("date order", date_order, get_args(DateOrder))
+    drop, categorical, numeric = map(as_list, (drop, categorical, numeric))
+    named = [each for each in (target, *drop, *categorical, *numeric) if isinstance(each, str)]
     table = open_table(source, format, [name for name in named if not name.isdigit()])
-    if _is_uci(source):
-        entry = uci_set(os.fspath(source))
+    if name := _uci_name(source):
+        entry = uci_set(name)
         if target is None:
             target, drop = entry.label, drop + entry.dropped
         elif table.names[table.column(target)] not in entry.dropped:
             drop += entry.dropped
-    label, features = _roles(table, target, drop)
+    categories, numbers = (set(map(table.column, each)) for each in (categorical, numeric))
+    for column in categories & numbers:
+        raise table.error("cannot be both --categorical and --numeric", column=column)
+    label, inputs = _roles(table, target, drop)
     table = _labelled_rows(table, label)
     classes, labels = _classes(table, label)
-    columns = {
-        table.names[column]: (numbers if holds_numbers(table, column) else texts)(table, column)
-        for column in features
-    }
-    table.notes.extend(
-        f"{table.where(column=column)}: looks like an id, which says nothing about new rows; "
-        f"leave it out with --drop {column + 1}"
-        for column in features
-        if is_id(table, column)
+    columns, notations = read_inputs(
+        table, inputs, labels, Declared(categories, numbers, date_order)
     )
     data = Dataset(
         name=table.place,
@@ -70,14 +95,20 @@ def read_dataset(
         target=table.names[label],
         layout=tuple(table.names),
         notes=tuple(table.notes),
+        notations=notations,
+        reading=table.reading(),
     )
     data.require_two_classes()
     return data
 
 
-def read_costs(source: StrPath, classes: tuple[str, ...]) -> Floats:
-    """A cost matrix: true classes down the first column, and answers along the header."""
-    table = read_table(source, TableFormat(header=True))
+def read_costs(source: TableSource, classes: tuple[str, ...]) -> Floats:
+    """Read a cost matrix, and return it with its rows and columns in the order of `classes`.
+
+    `source` is a file or a DataFrame with the true classes down its first column (or its index),
+    and the answers along its header. Raises `InputError` unless both name each class once.
+    """
+    table = read_table(source, TableFormat(header=True, keep_rows="all"))
     rows, answers = table.texts(0), list(table.names[1:])
     for found, where in (
         (rows, "down the first column"),
@@ -90,58 +121,66 @@ def read_costs(source: StrPath, classes: tuple[str, ...]) -> Floats:
     return costs.T[[rows.index(name) for name in classes]]
 
 
-def _is_uci(source: StrPath) -> bool:
-    return os.fspath(source).startswith("uci:")
+def _uci_name(source: TableSource) -> str | None:
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
+    return name if name.startswith("uci:") else None
 
 
-def _roles(table: Table, target: Choice | None, drop: Iterable[Choice]) -> tuple[int, list[int]]:
-    """The label's column and the features' columns."""
+def _roles(
+    table: Table, target: ColumnChoice | None, drop: Iterable[ColumnChoice]
+) -> tuple[int, list[int]]:
+    """The label's column and the inputs' columns."""
     dropped = set(map(table.column, drop))
+    for column in dropped:
+        table.ignore(column, "dropped")
     kept = [column for column in range(len(table.names)) if column not in dropped]
     if len(kept) < 2:
         raise table.error("needs a column for the label and at least one more")
     for name, count in Counter(table.names[column] for column in kept).items():
         if count > 1:
             raise table.error(f"{count} columns are named {name!r}; rename them, or --drop some")
-    label, reason = choose_label(table, kept) if target is None else (table.column(target), None)
+    label, reason, others = (
+        guess_label(table, kept) if target is None else (table.column(target), "", [])
+    )
     if label in dropped:
         raise table.error("is the label, so it cannot be dropped", column=label)
+    listed = " or ".join(repr(table.names[column]) for column in others[:MOST_NAMED])
     if fault := why_no_label(table, label):
         cause = f"{fault}, so it cannot be the label of a classifier; choose one with --target"
-        raise table.error(cause, column=label)
+        raise table.error(cause + f", such as {listed}" * bool(others), column=label)
     if reason:
-        table.notes.append(
-            f"{table.where(column=label)}: taken as the label, because {reason}; "
-            "--target chooses another"
-        )
+        doubt = f", though it could be {listed}" * bool(others)
+        table.guess(f"taken as the label, because {reason}{doubt}", "--target", column=label)
+    table.use(label, "label", "")
     return label, [column for column in kept if column != label]
 
 
 def _labelled_rows(table: Table, label: int) -> Table:
-    missing = np.equal(texts(table, label), np.array(None))
     if table.is_numeric(label):
-        missing |= np.isnan(table.floats(label))
-    if not missing.any():
+        missing = np.isnan(table.floats(label))
+    else:
+        missing = np.equal(texts(table, label), np.array(None))
+    if not (rows := np.flatnonzero(missing).tolist()):
         return table
-    first, count = int(missing.argmax()), int(missing.sum())
-    more = f" and {count - 1} more" if count > 1 else ""
-    table.notes.append(f"{table.where(first, label)}: has no label; skipped this row{more}")
+    for row in rows:
+        table.skip(row, "no label")
+    more = f" and {len(rows) - 1} more" if len(rows) > 1 else ""
+    table.notes.append(f"{table.where(rows[0], label)}: has no label; skipped this row{more}")
     return table.take(np.flatnonzero(~missing).tolist())
 
 
 def _classes(table: Table, label: int) -> tuple[tuple[str, ...], Ints]:
     """The classes in order, and each row's. Among numbers, 1 and 1.0 are one class."""
-    cells = table.texts(label)
-    keys = table.floats(label) if table.is_numeric(label) else np.array(cells, dtype=object)
+    keys = table.floats(label) if table.is_numeric(label) else np.array(table.texts(label), object)
     _, firsts, labels = np.unique(keys, return_index=True, return_inverse=True)
-    classes = tuple(cells[row] for row in firsts)
     try:
-        check_limit(len(classes), MAX_CLASSES, "classes", "is this the label? See --target")
+        check_limit(len(firsts), MAX_CLASSES, "classes", "is this the label? See --target")
     except InputError as error:
         raise table.error(str(error), column=label) from None
+    classes = tuple(str(table.rows[row].cells[label]) for row in firsts.tolist())
     spellings: dict[str, str] = {}
-    for name in classes:
+    for name, row in zip(classes, firsts.tolist(), strict=True):
         if (other := spellings.setdefault(name.casefold(), name)) != name:
-            where = table.where(cells.index(name), label)
+            where = table.where(row, label)
             table.notes.append(f"{where}: took {name!r} and {other!r} as different classes")
     return classes, labels

@@ -14,8 +14,8 @@ from scipy.optimize import OptimizeResult
 from ...core.algorithm import Algorithm
 from ...core.arrays import Floats
 from ...core.clock import Deadline
-from ...core.driver import minimize
-from ..problem import Problem
+from ..problem import Problem, for_blocks
+from .engine import evolve
 
 LARGEST_WEIGHT = 30.0
 """The search's bound. Inputs have variance 1, so a unit with such a weight is already a step."""
@@ -37,8 +37,6 @@ PATIENCE_A_WEIGHT, LEAST_PATIENCE = 10, 4_000
 """The evaluations over which a stall is measured."""
 USUAL_POPULATION = 100
 """The starting points for an algorithm that does not state the size of its population."""
-FEWEST_SHARED_BLOCKS = 4
-"""With fewer blocks of rows, handing them to threads costs more than it saves."""
 LEAST_GAIN = 0.5
 """With no `max_evals`, a stage ends when the loss of all rows together has stalled at this."""
 
@@ -112,8 +110,6 @@ class AllWeights:
             part = problem if stage.rows == problem.rows else problem.sample(stage.rows, self.rng)
             time = deadline.share((end - start) / (1 - start))
             result = self._evolve(part, seeds, stage.evaluations, time, start, end)
-            if result.stop == "interrupted" and not deadline.cancelled:
-                raise KeyboardInterrupt  # the engine caught it, but our caller did not ask for that
             seeds = result.x + RESTART_SPREAD * problem.network.random_weights(self.rng, members)
             seeds[0] = result.x
             if deadline.expired:
@@ -137,18 +133,16 @@ class AllWeights:
             return self.max_evals is None and phase.gain(patience) < least_gain
 
         with ThreadPoolExecutor(self.threads) as pool:
-            shared = self.threads > 1 and len(problem.blocks) >= FEWEST_SHARED_BLOCKS
-            map_blocks = pool.map if shared else map
-            result = minimize(
+            map_blocks = for_blocks(pool.map if self.threads > 1 else map, problem.blocks)
+            result = evolve(
                 lambda population: problem.losses(population.astype(np.float32), map_blocks),
                 [(-LARGEST_WEIGHT, LARGEST_WEIGHT)] * problem.network.size,
                 self.algorithm,
-                x0=seeds.clip(-LARGEST_WEIGHT, LARGEST_WEIGHT),
-                max_evals=budget,
-                time_limit=time,
-                seed=self.rng,
-                vectorized=True,
-                callback=note,
+                seeds.clip(-LARGEST_WEIGHT, LARGEST_WEIGHT),
+                budget,
+                time,
+                self.rng,
+                note,
             )
         note(result)
         return result

@@ -2,11 +2,12 @@ import csv
 import io
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import pytest
 
 QUICK = ("--seed", 1, "--max-evals", 600)
-FOLDS = ("--folds", 3, "--no-baselines", "--json", *QUICK)
+FOLDS = ("--folds", 3, "--hidden", 4, "--no-baselines", "--json", *QUICK)
 NASTY = "=1+1<script>$x^$"
 
 
@@ -42,9 +43,10 @@ def test_train_names_the_label_and_the_id_and_predict_repeats_in_a_fresh_process
 
 def test_predict_writes_a_table_a_report_and_json(cli, tmp_path):
     model, table, report = (tmp_path / name for name in ("m.json", "out.csv", "out.html"))
-    assert (
-        cli("nnclassify", "train", "uci:iris", "-o", model, *QUICK, "--json").json["method"] == "de"
+    trained = cli(
+        "nnclassify", "train", "uci:iris", "-o", model, "--method", "de", *QUICK, "--json"
     )
+    assert (trained.json["method"], trained.json["settings"]["hidden"]) == ("de", [12])
     done = cli(
         "nnclassify", "predict", model, "uci:iris", "-o", table, "--report", report, "--json"
     )
@@ -58,7 +60,15 @@ def test_evaluate_shows_baselines_and_names_stay_text(cli, fruit):
     costs.write_text(f"true,raw,{NASTY}\nraw,0,1\n{NASTY},5,0\n")
     options = ["--costs", costs, "--report", report, "--plot", plot, "--folds", 2, "--workers", 1]
     done = cli("nnclassify", "evaluate", fruit, "--drop", "id", *options, *QUICK)
-    for text in ("majority class", "logistic regression", "MLP", "Cost a row", "Recall", NASTY):
+    for text in (
+        "majority class",
+        "logistic regression",
+        "MLP",
+        "boosted trees",
+        "Cost a row",
+        "Recall",
+        NASTY,
+    ):
         assert text in done.out
     assert "<script" not in report.read_text()
     assert "=1+1&lt;script&gt;" in report.read_text()
@@ -78,6 +88,60 @@ def test_folds_give_the_same_answer_here_in_processes_and_on_a_cluster(cli):
         clustered = answer("--scheduler", cluster.scheduler_address)
         assert cluster.scheduler.n_tasks == 3
     assert answer("--workers", 1) == answer("--workers", 2) == clustered
+
+
+def test_train_says_which_method_found_which_weights(cli, tmp_path):
+    table, model = tmp_path / "xor.csv", tmp_path / "m.json"
+    table.write_text("x,z,y\n0,0,a\n0,1,b\n1,0,b\n1,1,a\n")
+    done = cli("nnclassify", "train", table, "-o", model, "--hidden", "auto", "--seed", 1)
+    assert "hidden units by DE (jade), output layer by a convex solver" in done.out
+    assert "too few to hold any out" in done.out
+    assert "4 of 4 are right" in cli("nnclassify", "predict", model, table).err
+
+
+def test_every_command_says_how_it_read_the_table(cli, fruit):
+    model, report = fruit.with_name("m.json"), fruit.with_name("r.html")
+    for command in (
+        ("train", fruit, "-o", model, *QUICK),
+        ("evaluate", fruit, "--folds", 2, "--no-baselines", "--workers", 1, *QUICK),
+        ("validate", fruit, "--rows", 6, *QUICK),
+        ("predict", model, fruit),
+        ("predict", model, fruit, "-o", fruit.with_name("out.csv")),
+    ):
+        done = cli("nnclassify", *command, "--report", report)
+        assert "Read from" in done.out + done.err
+        assert "Read from" in report.read_text()
+        reading = cli("nnclassify", *command, "--json").json["reading"]
+        assert [each["role"] for each in reading["columns"]] == ["number", "category", "label"]
+        assert reading["unused_columns"][0]["name"] == "id"
+
+
+def test_predict_keeps_columns_and_loads_no_solver(cli, fruit):
+    model = fruit.with_name("m.json")
+    cli("nnclassify", "train", fruit, "-o", model, *QUICK)
+    script = "import sys\nfrom desuite.apps.nnclassify import main\ntry: main()\nfinally: "
+    script += "print({'scipy', 'sklearn', 'numba', 'pandas', 'matplotlib'} & set(sys.modules))"
+    arguments = ["predict", model, fruit, "--keep", "id", "--keep", "3"]
+    done = subprocess.run(
+        [sys.executable, "-c", script, *arguments], capture_output=True, text=True
+    )
+    header, first, *_, loaded = done.stdout.splitlines()
+    assert header.startswith("row,id,colour,prediction,")
+    assert first.startswith("2,1,r,raw,")
+    assert loaded == "set()"
+
+
+def test_importance_is_listed_and_plotted_and_odd_names_leave_the_plot_whole(cli, fruit):
+    fruit.write_text(
+        fruit.read_text().replace("raw", "r\x01w").replace("size", "\u5927\u304d\u3055"), "utf-8"
+    )
+    plot = fruit.with_name("p.svg")
+    options = ["--importance", "--plot", plot, "--folds", 2, "--no-baselines", "--workers", 1]
+    done = cli("nnclassify", "evaluate", fruit, *options, *QUICK)
+    assert done.out.split("When a column is shuffled")[1].splitlines()[3].startswith("\u5927")
+    assert "When a column is shuffled" in plot.read_text("utf-8")
+    assert ElementTree.parse(plot).getroot().tag.endswith("svg")
+    assert done.err.count("font lacks") == 1
 
 
 def test_validate_compares_with_both_solvers(cli):
@@ -102,6 +166,8 @@ def test_datasets_lists_all_14_with_their_credit(cli):
         ("train fruit.csv -o m.json --hidden many", "--hidden takes sizes"),
         ("train fruit.csv -o m.json --algorithm jede", "did you mean"),
         ("train fruit.csv -o m.json --target id", "is continuous"),
+        ("train fruit.csv -o m.json --numeric colour", "holds no number"),
+        ("train fruit.csv -o m.json --numeric 2 --categorical size", "cannot be both"),
         ("evaluate fruit.csv --folds 50", "give --folds 24"),
         ("predict m.json fruit.csv", "m.json: is damaged"),
         ("predict absent.json fruit.csv", "absent.json"),

@@ -68,3 +68,25 @@ def test_a_class_that_neither_occurs_nor_is_given_is_left_out_of_the_means():
     scores = Scores.of(tuple("abcd"), true, said)
     assert scores.f1 == pytest.approx(metrics.f1_score(true, said, average="macro"))
     assert (scores.balanced_accuracy, scores.errors) == (pytest.approx(7 / 12), 2)
+
+
+@pytest.mark.parametrize("settings", [{}, {"costs": [[0, 1], [3, 0]]}], ids=["accuracy", "cost"])
+def test_importance_ranks_the_columns_by_what_shuffling_them_costs(dataset, settings):
+    points = np.random.default_rng(0).normal(size=(400, 4)) * [1, 1, 1, 0]
+    data = dataset(points, points @ [0, 3, 1, 0] > 0)
+    result = evaluate(data, folds=2, baselines=False, importance=True, **QUICK, **settings)
+    strong, weak, *rest = result.importance
+    assert (strong.column, weak.column) == ("x1", "x2")
+    assert strong.loss > 2 * weak.loss > 0.1
+    assert {each.column: each.loss for each in rest} == {"x0": pytest.approx(0, abs=0.03), "x3": 0}
+    assert result.to_frames()["Importance"]["column"].tolist()[:2] == ["x1", "x2"]
+
+
+def test_results_give_their_tables_as_data_frames(iris):
+    result = evaluate(iris, folds=2, seed=1, max_evals=600)
+    table = result.to_frame().set_index("classifier")
+    assert table.index.tolist() == ["network", "majority", "logistic", "mlp", "trees"]
+    assert table.loc["trees", "accuracy"] == result.baselines["trees"].accuracy > 0.9
+    tables = result.trainings[0].to_frames()
+    assert tables["Confusion"].set_index("true").to_numpy().sum() == 75
+    assert tables["Growth"]["units"][0] == 0

@@ -49,7 +49,7 @@ def test_de_reaches_both_proved_minima(xor):
     result = validate(xor(24), rows=24, seed=1, max_evals=5000, time_limit=None)
     assert result.loss.status == result.errors.status == result.status == "optimal"
     assert result.errors.de == result.errors.exact > 0
-    assert result.errors.rows == 24
+    assert result.to_frame()["rows"].tolist() == [24, 24]
 
 
 def test_a_starved_search_is_not_called_optimal(iris):

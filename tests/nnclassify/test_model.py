@@ -11,10 +11,13 @@ from scipy.special import expit
 from desuite.core import InputError
 from desuite.datasets import Source
 from desuite.nnclassify import load_model, predict, save_model, train
-from desuite.nnclassify.encoding import TextFeature
+from desuite.nnclassify.encoding import DateFeature, NumberFeature, TextFeature
 
 VERSION_1 = Path(__file__).with_name("model-v1.json")
 """Its score for "yes" is relu((weight - 100) / 10 + 2 if red, - 2 if green) - 1."""
+VERSION_2 = VERSION_1.with_name("model-v2.json")
+"""With x = asinh((dose - 10) / 2), its score is tanh(x) + 2 exp(-x^2), plus 4 for a Saturday or a
+Sunday if x > -0.5."""
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +45,7 @@ def test_columns_are_matched(model, write, text):
     ("text", "message"),
     [
         ("Weight (g),size\n120,3\n", "needs the column 'colour'"),
-        ("Weight (kg),colour\n0.12,red\n", r"needs the column 'Weight \(g\)'"),
+        ("Weight (cm),colour\n0.12,red\n", r"needs the column 'Weight \(g\)'"),
         ("1,2,3,4\n", "no header and 4 columns"),
         ("Weight (g),colour\nheavy,red\n", "row 2, .*'heavy' is not a number"),
     ],
@@ -59,9 +62,20 @@ def test_the_tables_own_labels_are_scored(model, write):
     assert "class 'maybe'" in result.notes[0]
 
 
-def test_a_saved_model_is_the_same_model(iris, tmp_path):
-    model = train(iris, hidden=(4, 3), seed=1, max_evals=200).model
+def test_a_version_2_file_predicts_as_worked_by_hand(write):
+    table = write("Dose,Day\n10 mg,2025-03-08\n0.0123504 g,3/4/2025\n7.6496 mg,2025-03-09\n")
+    expected = [0 + 2 * 1 + 4, np.tanh(1) + 2 / np.e + 0, np.tanh(-1) + 2 / np.e + 0]
+    chances = predict(load_model(VERSION_2), table).probabilities[:, 1]
+    assert chances == pytest.approx(expit(expected), abs=1e-5)
+
+
+@pytest.mark.parametrize(("hidden", "version"), [((4, 3), 1), ("auto", 2)])
+def test_a_saved_model_is_the_same_model_in_the_oldest_version_that_holds_it(
+    iris, tmp_path, hidden, version
+):
+    model = train(iris, hidden=hidden, seed=1, max_evals=5000).model
     save_model(model, tmp_path / "m.json")
+    assert json.loads((tmp_path / "m.json").read_text())["version"] == version
     loaded = load_model(tmp_path / "m.json")
     np.testing.assert_array_equal(*(m.probabilities(iris.columns, 150) for m in (model, loaded)))
 
@@ -77,7 +91,7 @@ def changed(**fields):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (changed(version=2, layers=None), "version 2.*upgrade"),
+        (changed(version=3, layers=None), "version 3.*upgrade"),
         (changed(layers=[[[1, 2]], [[1, -1]]]), "layer 1 is not 1 by 3"),
         (changed(layers=[[[1, 2, float("nan")]], [[1, -1]]]), "a weight of layer 1"),
         (changed(classes=["a", "a"]), "'classes'"),
@@ -97,10 +111,12 @@ def test_a_damaged_or_newer_file_is_refused_by_name(content, message):
 def answers_or_refuses(content):
     with suppress(InputError):
         model = loaded(content)
-        columns = {
-            each.name: np.array(["red", None] if isinstance(each, TextFeature) else [1e300, np.nan])
-            for each in model.features
+        values = {
+            TextFeature: np.array(["red", None]),
+            NumberFeature: np.array([1e300, np.nan]),
+            DateFeature: np.array(["9999-01-01", "NaT"], "M8[s]"),
         }
+        columns = {each.name: values[type(each)] for each in model.features}
         assert model.probabilities(columns, 2).sum(axis=1) == pytest.approx(1)
 
 
@@ -111,11 +127,12 @@ def places(node):
             yield from places(node[key])
 
 
-def test_any_value_replaced_or_deleted_is_answered_or_refused():
-    strange = [None, True, -1, 0, 1e308, 10**400, float("inf"), "", "\ud800", [], [[]], {}, [{}]]
-    for place in range(len(list(places(json.loads(VERSION_1.read_text()))))):
+@pytest.mark.parametrize("path", [VERSION_1, VERSION_2], ids=[1, 2])
+def test_any_value_replaced_or_deleted_is_answered_or_refused(path):
+    strange = [None, True, -1, 0, 7, 1e308, 10**400, float("inf"), "", "\ud800", [], [[]], {}, [{}]]
+    for place in range(len(list(places(json.loads(path.read_text()))))):
         for value in (*strange, ...):
-            document = json.loads(VERSION_1.read_text())
+            document = json.loads(path.read_text())
             node, key = list(places(document))[place]
             node[key] = value
             if value is ...:

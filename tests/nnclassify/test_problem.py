@@ -18,7 +18,7 @@ def posed(objective, classes=3, hidden=(4, 3), activation="tanh", rows=50, decay
     labels = rng.choice(classes, rows, p=np.arange(classes, 0, -1) / sum(range(classes + 1)))
     merged, counts = distinct_examples(inputs, labels, np.ones(rows), classes)
     goal = Objective.of(objective, counts.sum(axis=1, dtype=float), costs)
-    problem = Problem(Network(2, hidden, classes, activation), merged, counts, goal, decay)
+    problem = Problem(merged, counts, goal, Network(2, hidden, classes, activation), decay)
     return problem, inputs.T, labels
 
 
@@ -108,7 +108,7 @@ def test_a_sample_keeps_a_rare_class_at_its_true_share():
     rows = np.column_stack([np.arange(20_000), np.ones(20_000)]).astype(np.float32)
     inputs, counts = distinct_examples(rows, labels, np.ones(20_000), 2)
     objective = Objective.of("cross-entropy", counts.sum(axis=1))
-    problem = Problem(Network(1, (), 2), inputs, counts, objective, 0)
+    problem = Problem(inputs, counts, objective, Network(1, (), 2), 0)
     sample = problem.sample(1000, np.random.default_rng(0))
     assert np.count_nonzero(sample.counts[1]) == 10
     assert sample.counts.sum(axis=1) == pytest.approx([1000, 0.5], rel=0.1)

@@ -13,9 +13,12 @@ from desuite.nnclassify.settings import Settings
 def test_curved_boundaries_are_learnt_with_no_gradient(dataset, xor, monkeypatch):
     monkeypatch.delattr(solver, "descend")
     assert (
-        train(dataset(*make_moons(200, noise=0.15, random_state=0)), seed=1).scores.accuracy > 0.95
+        train(
+            dataset(*make_moons(200, noise=0.15, random_state=0)), method="de", seed=1
+        ).scores.accuracy
+        > 0.95
     )
-    assert train(xor(300), seed=1, max_evals=6000).scores.accuracy > 0.9
+    assert train(xor(300), method="de", seed=1, max_evals=6000).scores.accuracy > 0.9
 
 
 @pytest.mark.parametrize(("polish", "budget"), [(False, 1), (False, 1050), (True, 3), (True, 100)])
@@ -27,23 +30,25 @@ def test_every_evaluation_is_counted_within_the_budget(iris, monkeypatch, polish
         return smooth_sum(self, scores, block)
 
     monkeypatch.setattr(Problem, "smooth_sum", counting)
-    training = train(iris, seed=1, max_evals=budget, polish=polish)
+    training = train(iris, seed=1, method="de", max_evals=budget, polish=polish)
     assert training.evaluations == sum(calls[:-1]) == budget  # the last call reports the loss
 
 
 def test_the_polish_lowers_the_loss_and_is_named(iris):
-    plain, polished = (train(iris, seed=1, max_evals=800, polish=flag) for flag in (False, True))
+    plain, polished = (
+        train(iris, seed=1, hidden=12, max_evals=800, polish=flag) for flag in (False, True)
+    )
     assert (plain.method, polished.method) == ("de", "de+gradient")
     assert polished.loss < plain.loss - 0.05
     assert plain.status == polished.status == "feasible"
 
 
 def test_with_no_budget_the_search_stops_when_it_stalls(iris):
-    assert 4000 < train(iris, seed=1).evaluations < 25_000
+    assert 4000 < train(iris, hidden=12, seed=1).evaluations < 25_000
 
 
 def test_no_time_at_all_still_gives_a_model(iris):
-    assert train(iris, time_limit=0, polish=True).evaluations <= 40
+    assert train(iris, hidden=12, time_limit=0, polish=True).evaluations <= 40
 
 
 def test_an_interrupt_reaches_the_caller_unless_the_deadline_took_it(iris):
@@ -51,9 +56,14 @@ def test_an_interrupt_reaches_the_caller_unless_the_deadline_took_it(iris):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        train(iris, progress=interrupt)
+        train(iris, hidden=12, progress=interrupt)
     deadline = Deadline()
-    assert train(iris, time_limit=deadline, progress=lambda *_: deadline.cancel()).evaluations <= 80
+    assert (
+        train(
+            iris, hidden=12, time_limit=deadline, progress=lambda *_: deadline.cancel()
+        ).evaluations
+        <= 80
+    )
 
 
 def test_the_thesis_preset_is_that_of_tables_7_2_to_7_4(iris):
@@ -113,6 +123,7 @@ def test_the_default_work_is_bounded_for_any_table():
         ({"objective": "acuracy"}, "did you mean 'accuracy'"),
         ({"preset": "fast"}, "unknown preset"),
         ({"hidden": (4, 0)}, "hidden layer must be a whole number"),
+        ({"hidden": "many"}, "must be 'auto'"),
         ({"hidden": 10**9}, "weights are more than the limit"),
         ({"objective": "f1", "polish": True}, "no gradient"),
         ({"objective": "cost"}, "cost matrix"),
