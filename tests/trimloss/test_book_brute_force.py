@@ -138,9 +138,11 @@ def random_book(rng, jobs):
 def read(tmp_path):
     def read(jobs, lots, rules):
         rows = [
-            f"g{job},{o['width']},{o['quantity']},{o['least']},{o['most'] % 99 or ''},{o['priority']}"
+            "g{job},{width},{quantity},{least},{cap},{priority}".format(
+                job=job, cap=order["most"] % 99 or "", **order
+            )
             for job, orders in enumerate(jobs)
-            for o in orders
+            for order in orders
         ]
         (tmp_path / "o.csv").write_text("\n".join(["Grade,Width,Qty,Min,Max,Priority", *rows]))
         stock = [

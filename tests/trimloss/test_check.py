@@ -108,7 +108,7 @@ def test_only_a_leftover_as_wide_as_a_remnant_may_pass_the_max_trim():
 
 def test_each_lot_is_named_and_counted_apart():
     def lot_faults(*lots):
-        stocks = [Stock(100, count=3, name="a"), Stock(100, count=2, name="b")]
+        stocks = [Stock(100, count=3, name="a"), Stock(100, count=2, name="b"), Stock(90)]
         patterns = [replace(each, lot=lot) for each, lot in zip(PATTERNS, lots, strict=True)]
         return check(Plan(Problem(ORDERS, stocks), patterns), numbers=[4, 7])
 

@@ -81,7 +81,11 @@ def read_rows(
     names = [""] * len(table) if name is None else table.texts(name)
     leasts, mosts = columns.measures("least"), columns.measures("most")
     tolerances, optional = read_tolerances(columns), _optional(columns)
-    dues, priorities, details = read_due(columns), read_priorities(columns), _details(columns)
+    dues, priorities, details = (
+        read_due(columns, machine),
+        read_priorities(columns),
+        _details(columns),
+    )
     sizes, widest = Rolls(columns, products, machine), max(lot.width for lot in machine.stocks)
     lines = []
     for row, (amount, column) in enumerate(_amounts(columns, units, mosts)):

@@ -112,7 +112,7 @@ def shown(figure: Measure) -> str:
 def _essence(text: str) -> object:
     if (number := parse_measure(text)) and (scale := factor(number.unit, "mm")):
         return next(iter(number.values.values())) * scale
-    return "".join(normalize("NFKC", text).casefold().split())
+    return "".join(normalize("NFKC", text).casefold().split()).rstrip(".")
 
 
 def _traits(columns: Columns) -> list[Labels]:

@@ -5,6 +5,8 @@ from datetime import date, datetime, timedelta
 
 from ...datasets.tables.cells import NO_NUMBER, key, parse_number, quoted
 from .columns import Columns
+from .machine import Machine
+from .products import IMPERIAL
 
 _AT_ONCE = {"asap", "urgent", "now", "rush", "immediate", "immediately", "sofort"}
 _OPEN = {"tbd", "tba", "tbc", "open", "stock"}
@@ -32,8 +34,11 @@ _PRIORITY_WORDS = {
 Due = date | int | None
 
 
-def read_due(columns: Columns) -> list[Due]:
-    """Dates, or the numbers of days or weeks. "ASAP" is as early as the earliest of them."""
+def read_due(columns: Columns, machine: Machine) -> list[Due]:
+    """Dates, or the numbers of days or weeks. "ASAP" is as early as the earliest of them.
+
+    Where day and month could be swapped, the file is refused unless that would change nothing.
+    """
     table, column = columns.table, columns.at("due")
     if column is None:
         return [None] * len(table)
@@ -52,11 +57,16 @@ def read_due(columns: Columns) -> list[Due]:
             f"{quoted(text)} is not a date; write it as YYYY-MM-DD, or give --ignore {column + 1}"
         )
         raise table.error(cause, texts.index(text), column)
-    dues = whole[0]
-    for text in (text for text in dated if dues[text] != whole[-1][text]):
+    dues = whole[-1 if machine.unit in IMPERIAL else 0]
+    if len(set(map(type, dues.values()))) == 1 and whole[0] != whole[-1]:
+        text = next(text for text in dated if whole[0][text] != whole[-1][text])
         first, second = (columns.option(column, order) for order in orders)
-        cause = f"{quoted(text)} is {dues[text]} with {first} and {whole[-1][text]} with {second}"
-        raise table.error(f"{cause}; say which is meant", texts.index(text), column)
+        in_turn = [sorted(dated, key=lambda text: str(each[text])) for each in whole]
+        if machine.reels_a_day or in_turn[0] != in_turn[1]:
+            cause = f"{quoted(text)} is {whole[0][text]} with {first} and {whole[1][text]} with"
+            raise table.error(f"{cause} {second}; say which is meant", texts.index(text), column)
+        other = second if dues is whole[0] else first
+        table.guess(f"read {quoted(text)} as {dues[text]}", other, texts.index(text), column)
     if len(set(map(type, dues.values()))) > 1:
         raise table.error("holds both dates and bare numbers; write all as dates", None, column)
     earliest = min((due for due in dues.values() if due is not None), default=0)
@@ -72,8 +82,10 @@ def read_priorities(columns: Columns) -> list[float | None]:
     ranks = {text: _priority(text) for text in set(texts) if text}
     for row, text in enumerate(texts):
         if text and ranks[text] is None:
-            cause = f"{quoted(text)} is not a priority such as 1, A or high; correct it"
-            raise table.error(f"{cause}, or give --ignore {column + 1}", row, column)
+            columns.roles[column] = "text"
+            cause = f"{quoted(text)} is not a priority such as 1, A or high"
+            table.notes.append(f"{table.where(row, column)}: {cause}, so no order has a priority")
+            return [None] * len(table)
     if {key(text) for text in ranks} <= set("hml"):
         ranks = {text: "hml".index(key(text)) + 1 for text in ranks}
     return [ranks.get(text or "") for text in texts]
