@@ -125,3 +125,8 @@ def test_orders_of_one_width_add_up_and_one_without_a_most_takes_any_surplus():
     assert order_faults(3, 1) == order_faults(4, 1) == order_faults(9, None) == []
     assert order_faults(2, 1) == ["order A: 2 pieces of 50 are cut; at least 3 are needed"]
     assert order_faults(5, 1) == ["order A: 5 pieces of 50 are cut; at most 4 are accepted"]
+
+
+def test_an_order_of_nothing_takes_no_piece():
+    plan = Plan(Problem([Order(50, 1), Order(9, 0, "Z")], [100]), [Pattern(100, 1, [50, 9])])
+    assert check(plan) == ["order Z: 1 pieces of 9 are cut; at most 0 are accepted"]
