@@ -52,7 +52,7 @@ class Algorithm(ABC, Generic[S]):
 
 
 def through(search: Search[T], see: Callable[[Population], Population]) -> Search[T]:
-    """`search`, with each evaluated batch passed through `see` on its way back."""
+    """Run `search`, and pass each evaluated batch through `see` on its way back."""
     try:
         points = next(search)
         while True:

@@ -18,7 +18,7 @@ FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.0, 4.0), **layout: Any
 ) -> tuple["Figure", Any]:
-    """A figure and its axes, as `pyplot.subplots` gives them."""
+    """Return a figure and its axes, as `pyplot.subplots` gives them."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=size, dpi=110, layout="constrained")
@@ -30,7 +30,7 @@ def new_figure(
 
 
 def literal(text: object) -> str:
-    """A user's text for a label, so that dollar signs do not start a formula."""
+    """Return a user's text as a label, so that dollar signs do not start a formula."""
     return str(text).replace("$", r"\$")
 
 

@@ -15,10 +15,10 @@ HISTORY = np.dtype([("nfev", np.int64), ("fun", np.float64), ("violation", np.fl
 
 
 class Record(Protocol):
-    """The answer so far. A dataclass of plain values, like an algorithm's state."""
+    """The answer so far. It is a dataclass of plain values, like an algorithm's state."""
 
     def shape(self, values: Floats, count: int) -> Floats:
-        """The objective values of `count` points as `Population.f`, or an error."""
+        """Return the values of `count` points shaped as `Population.f`, or raise an error."""
         ...
 
     def note(self, batch: Population, nfev: int) -> None:
@@ -28,7 +28,7 @@ class Record(Protocol):
     def reached(self, target: float) -> bool: ...
 
     def summary(self, space: Space, *, final: bool) -> dict[str, Any]:
-        """The result's fields, `success` among them. Costly ones may wait until `final`."""
+        """Return the result's fields, `success` among them. Costly ones may wait until `final`."""
         ...
 
 

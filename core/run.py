@@ -52,5 +52,5 @@ class Run:
         return self.time_share
 
     def draw_key(self) -> int:
-        """A key to a fresh stream of random numbers for a kernel: see `operators.streams`."""
+        """Return the key to a fresh random stream for a kernel; see `operators.streams`."""
         return int(self.rng.bit_generator.random_raw()) >> 1

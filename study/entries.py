@@ -27,7 +27,7 @@ ALL_STRATEGIES = {
 
 
 def read_algorithms(given: Algorithms) -> dict[str, Algorithm[Any]]:
-    """Each algorithm under its label."""
+    """Return each algorithm under its label."""
     if isinstance(given, str | Algorithm):
         given = [given]
     pairs = given.items() if isinstance(given, Mapping) else ((label(a), a) for a in given)
@@ -62,7 +62,7 @@ def require_distinct(kind: str, names: list[str]) -> None:
 
 
 def label(algorithm: object) -> str:
-    """A name as it is; an object as its class and the parameters that are not its defaults."""
+    """Return a name as it is, and an object as its class and the parameters that it changes."""
     if not isinstance(algorithm, Algorithm):
         return str(algorithm)
     changed = []
@@ -76,7 +76,7 @@ def label(algorithm: object) -> str:
 
 
 def _configured(entry: AlgorithmLike) -> Algorithm[Any]:
-    """An object as it is, or a name with any settings: "de:scale=0.7:strategy=best/1/bin"."""
+    """Return an object as it is, or read a name such as "de:scale=0.7:strategy=best/1/bin"."""
     if not isinstance(entry, str):
         return resolve(entry)
     name, *settings = entry.split(":")

@@ -33,7 +33,7 @@ class Summary:
     acceleration_rate: float | None
     """The share of the baseline's `evaluations` that is saved."""
     p_value: float | None
-    """That these runs and the baseline's are alike, by Wilcoxon's rank-sum test."""
+    """It is that of Wilcoxon's rank-sum test between these runs and the baseline's."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,9 @@ class Scale:
     full_budget: bool
 
     def error(self, run: Outcome) -> float:
-        """Infinite if infeasible. The tolerance on equalities lets a value pass the optimum."""
+        """Return a run's error, which is infinite if it is infeasible and never below 0."""
         if run.error is not None:
-            return max(run.error, 0.0)
+            return max(run.error, 0.0)  # The tolerance on equalities lets it pass the optimum.
         if run.feasible and run.value is not None and self.least is not None:
             return run.value - self.least
         return math.inf
@@ -69,7 +69,7 @@ class Scale:
         return 0.0 if run.success and not self.full_budget else self.error(run)
 
     def merit(self, run: Outcome) -> tuple[float, float, float]:
-        """Less is better: by error, then by speed, then by violation."""
+        """Return a key that sorts runs by error, then by speed, and then by violation."""
         violation = math.inf if run.violation is None else run.violation
         evaluations = run.evaluations_to_target or math.inf
         return self.ranked_error(run), evaluations, 0.0 if run.feasible else violation
@@ -115,7 +115,7 @@ def best_value(runs: Iterable[Outcome]) -> float | None:
 
 
 def mean(values: Iterable[float | None]) -> float | None:
-    """Of the values that are not None."""
+    """Return the mean of the values that are not None."""
     known = [value for value in values if value is not None]
     return float(statistics.mean(known)) if known else None
 

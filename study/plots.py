@@ -20,18 +20,18 @@ if TYPE_CHECKING:
 COLUMNS, PANELS = 3, 12
 BLUE, ORANGE, GREY = PALETTE[0], PALETTE[5], PALETTE[-1]
 LINES = (*PALETTE[:6], GREY)
-"""All but yellow, in which a thin line hardly shows."""
+"""Yellow is left out, since in it a thin line hardly shows."""
 
 
 def plotted_algorithms(study: Study) -> list[str]:
-    """As many as there are colours: the baseline and the best ranked."""
+    """Return the baseline and the best ranked, as many as there are colours."""
     ranked = [s.algorithm for ranking in study.rankings[-1:] for s in ranking.standings]
     chosen = list(dict.fromkeys([study.algorithms[0], *ranked, *study.algorithms]))[: len(LINES)]
     return [label for label in study.algorithms if label in chosen]
 
 
 def convergence_plots(study: Study) -> Iterator["Figure"]:
-    """A panel for each problem on which a run was feasible, twelve to a figure."""
+    """Draw a panel for each problem on which a run was feasible, twelve to a figure."""
     from matplotlib.lines import Line2D
 
     colours = dict(zip(plotted_algorithms(study), LINES, strict=False))
@@ -59,7 +59,7 @@ def convergence_plots(study: Study) -> Iterator["Figure"]:
 
 
 def critical_difference_plot(ranking: Ranking) -> "Figure":
-    """Mean ranks, and the line beyond which one is worse than the best."""
+    """Draw the mean ranks, and the line beyond which one is worse than the best."""
     standings = ranking.standings[::-1]
     figure, panel = new_figure(size=(7, 1.2 + 0.24 * len(standings)))
     colours = [GREY if standing.worse else BLUE for standing in standings]
@@ -89,7 +89,7 @@ def dendrogram_plot(study: Study) -> "Figure":
 
 
 def median_curve(runs: Sequence[Outcome], scale: Scale) -> tuple[Floats, Floats]:
-    """Evaluations and the median error by then. A run counts as infinite until it is feasible."""
+    """Return evaluations and the median error by then, which is infinite until feasible."""
     moments = np.linspace(1, max(run.evaluations for run in runs), 120)
     errors = np.full((len(runs), len(moments)), np.inf)
     for row, run in zip(errors, runs, strict=True):

@@ -26,7 +26,7 @@ class Standing:
     ties: int
     losses: int
     p_value: float
-    """That it and the best are alike, by Wilcoxon's signed-rank test."""
+    """It is that of Wilcoxon's signed-rank test between this algorithm and the best."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Ranking:
     friedman_p_value: float
     critical_difference: float
     standings: tuple[Standing, ...]
-    """From best to worst."""
+    """The algorithms stand in order from best to worst."""
 
 
 def rank(measure: str, algorithms: Sequence[str], scores: Floats) -> Ranking:
@@ -66,14 +66,14 @@ def rank(measure: str, algorithms: Sequence[str], scores: Floats) -> Ranking:
 
 
 def friedman(ranks: Floats) -> float:
-    """The statistic, corrected for ties. SciPy's refuses two algorithms, and all of them tying."""
+    """Return the statistic, corrected for ties. SciPy's refuses two algorithms, or all tying."""
     centred = ranks - (ranks.shape[1] + 1) / 2
     spread = (centred**2).sum()
     return float((ranks.shape[1] - 1) * (centred.sum(axis=0) ** 2).sum() / (spread or 1))
 
 
 def critical_difference(algorithms: int, problems: int) -> float:
-    """Bonferroni-Dunn's, for comparing one algorithm with each of the others."""
+    """Return Bonferroni-Dunn's difference, for comparing one algorithm with each other one."""
     quantile = stats.norm.isf(SIGNIFICANCE / (2 * (algorithms - 1)))
     return float(quantile * math.sqrt(algorithms * (algorithms + 1) / (6 * problems)))
 
@@ -88,7 +88,7 @@ def clusters(scores: Floats) -> Floats:
 
 
 def _relative_leads(mine: Floats, theirs: Floats) -> Floats:
-    """From -1 to 1, so that the problems with large numbers do not decide the test."""
+    """Scale differences from -1 to 1, so that large numbers do not decide the test."""
     with np.errstate(invalid="ignore"):
         leads = (theirs - mine) / (theirs + mine)
     return np.where(np.isnan(leads), 1.0 * (mine < theirs) - (theirs < mine), leads)

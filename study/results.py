@@ -18,18 +18,25 @@ from .runs import Outcome
 
 @dataclass(frozen=True)
 class Study:
-    """What `run_study` gives. The first algorithm is the baseline."""
+    """The runs of a study and their statistics, as `run_study` returns them.
+
+    Attributes:
+        algorithms: The algorithms' labels. The first is the baseline.
+        problems: The problems' names.
+        runs: What came of each run that finished.
+        planned: The number of runs, which is more than finished if the time limit ended the study.
+        full_budget: Whether runs went on past their targets.
+    """
 
     algorithms: tuple[str, ...]
     problems: tuple[str, ...]
     runs: tuple[Outcome, ...]
     planned: int
-    """More than there are `runs`, if the time limit ended the study."""
     full_budget: bool
 
     @cached_property
     def summaries(self) -> list[Summary]:
-        """For each problem, one for each algorithm that has run on it."""
+        """A summary of each algorithm on each problem that it has run on."""
         first = self.algorithms[0]
         return [
             summarise(runs, [] if label == first else cell.get(first, []), self.scales[problem])
@@ -39,7 +46,7 @@ class Study:
 
     @cached_property
     def overall(self) -> list[Overall]:
-        """For each algorithm, over the problems that all have run on."""
+        """Each algorithm's means over the problems that all algorithms have run on."""
         shared = [summary for summary in self.summaries if summary.problem in self._shared]
         return [
             overall(label, [summary for summary in shared if summary.algorithm == label])
@@ -48,7 +55,7 @@ class Study:
 
     @cached_property
     def rankings(self) -> list[Ranking]:
-        """By median error and by success performance, if there are several of all to rank."""
+        """Rankings by median error and by success performance, where there is enough to rank."""
         return [rank(measure, self.algorithms, table) for measure, table in self.scores.items()]
 
     @property
@@ -57,6 +64,7 @@ class Study:
         return list(dict.fromkeys(run.problem for run in self.runs if not run.official))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the statistics as plain data, as `desuite study --json` prints them."""
         return {
             "algorithms": list(self.algorithms),
             "problems": list(self.problems),

@@ -50,6 +50,12 @@ def run_study(
         time_limit: Seconds for the whole study, which then has only the runs that finished.
         workers: A number of processes (-1 for all cores), an executor or a Dask client.
         progress: Gets the number of finished runs and of all runs, as the first grows.
+
+    Returns:
+        The finished runs, with their summaries and rankings.
+
+    Raises:
+        InputError: An argument is wrong, or the folder is damaged or holds another set-up's runs.
     """
     require_count("runs", runs)
     require_count("the seed", seed, 0)  # Each run's seed is counted on from it.
@@ -94,7 +100,7 @@ def _perform(tasks: list[Task], workers: Workers) -> Generator[Outcome, None, No
 
 
 def _resume(tasks: list[Task], workers: Workers, folder: Folder) -> Generator[Outcome, None, None]:
-    """The runs that the folder holds, and then the others, which it saves."""
+    """Yield the runs that the folder holds, and then do and save the others."""
     setups = {task.key[:2]: setup_of(task) for task in tasks if task.seed == tasks[0].seed}
     for (algorithm, problem), setup in setups.items():
         folder.require_same(algorithm, problem, setup)

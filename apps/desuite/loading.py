@@ -35,7 +35,7 @@ def load_object(text: str) -> Any:
 
 
 def describe(error: Exception, file: str) -> str:
-    """One line on an error in a user's code, with the last line of the file that it passed."""
+    """Describe an error in a user's code, with the last line of the file that it passed."""
     path = Path(file).resolve()
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if Path(frame.filename) == path]

@@ -1,4 +1,4 @@
-"""`desuite study`: algorithms x problems x seeds."""
+"""`desuite study`: every algorithm on every problem, with several seeds."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -150,7 +150,7 @@ def _problems(entry: str) -> list[Any]:
 
 @contextmanager
 def _explained(files: list[str], output: Path | None) -> Iterator[None]:
-    """Says how to go on after Ctrl-C, and makes one line of an error in the user's own code."""
+    """Say how to go on after Ctrl-C, and make one line of an error in the user's own code."""
     try:
         yield
     except KeyboardInterrupt:

@@ -40,7 +40,7 @@ _ERRORS: list[Column] = [
 
 
 def tables(study: Study) -> tuple[list[Block], list[Block]]:
-    """The conclusions, and the figures for each problem."""
+    """Return the conclusions, and the figures for each problem."""
     return list(_overview(study)), list(_details(study)) if study.runs else []
 
 

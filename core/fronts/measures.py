@@ -10,25 +10,37 @@ from ..errors import InputError
 
 
 def convergence(front: ArrayLike, true_front: ArrayLike) -> float:
-    """The mean distance from a point to the true front (Ali, section 4.4.3). Less is better.
+    """Return the mean distance from a point of `front` to `true_front`. Less is better.
+
+    This is the measure of Ali's section 4.4.3.
 
     >>> convergence([[0, 1], [3, 4]], [[0, 0]])
     3.0
+
+    Raises:
+        InputError: The fronts are not rows of finite numbers, with the same objectives.
     """
     points, truth = _fronts(front, true_front)
-    return float(moocore.igd(truth, points))  # IGD with the roles swapped
+    return float(moocore.igd(truth, points))  # It is IGD with the roles swapped.
 
 
 def igd(front: ArrayLike, true_front: ArrayLike) -> float:
-    """The mean distance from a point of the true front to `front`. Less is better."""
+    """Return the mean distance from a point of `true_front` to `front`. Less is better.
+
+    Raises:
+        InputError: The fronts are not rows of finite numbers, with the same objectives.
+    """
     return float(moocore.igd(*_fronts(front, true_front)))
 
 
 def spread(front: ArrayLike, true_front: ArrayLike) -> float:
-    """Deb's delta: 0 for evenly spaced points that reach the true front's ends. Less is better.
+    """Return Deb's delta, which is 0 if `front` is evenly spaced and has the ends of `true_front`.
 
     With two objectives, the gaps are those between successive points (Ali, section 4.4.3). With
     more they run from each point to its nearest, and the ends are where each objective is largest.
+
+    Raises:
+        InputError: The fronts are not rows of finite numbers, with the same objectives.
     """
     points, truth = _fronts(front, true_front)
     if len(points) == 1:
@@ -46,10 +58,13 @@ def spread(front: ArrayLike, true_front: ArrayLike) -> float:
 
 
 def hypervolume(front: ArrayLike, reference_point: ArrayLike) -> float:
-    """The volume that the front dominates, up to `reference_point`. More is better.
+    """Return the volume that `front` dominates, up to `reference_point`. More is better.
 
     >>> hypervolume([[1, 2], [2, 1]], [3, 3])
     3.0
+
+    Raises:
+        InputError: The front is not rows of finite numbers, or the point is not one such row.
     """
     points = as_front(front, "front")
     corner = as_front(np.atleast_2d(reference_point), "reference_point", points.shape[1])
@@ -59,7 +74,7 @@ def hypervolume(front: ArrayLike, reference_point: ArrayLike) -> float:
 
 
 def as_front(values: ArrayLike, name: str, objectives: int | None = None) -> Floats:
-    """A user's points as rows, checked to be finite and to have so many objectives."""
+    """Return a user's points as rows, checked to be finite and to have so many objectives."""
     try:
         rows = np.array(values, dtype=float, order="C")
     except (TypeError, ValueError):

@@ -30,6 +30,18 @@ def plot_front(
     """Draw a front, such as the `fun` of `pareto`, and save it to `path` if that is given.
 
     Up to four objectives are drawn pair by pair. More become parallel axes, a line a point.
+
+    Args:
+        front: A row of objective values for each point.
+        path: A file whose name ends in .png, .svg, .pdf or .jpg.
+        true_front: Points to draw in grey behind the front.
+        labels: A name for each objective.
+
+    Returns:
+        The Matplotlib figure.
+
+    Raises:
+        InputError: The points or the labels do not fit together, or `path` cannot be written.
     """
     points = as_front(front, "front")
     count = points.shape[1]

@@ -5,6 +5,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 import warnings
 from pathlib import Path
 
@@ -48,7 +49,11 @@ def read_log(path: StrPath, coding: Coding) -> tuple[np.ndarray, Scores]:
                 f"{path}, line {line}, column {headings[at]!r}: {cell!r:.40} is not a plain number"
             ) from None
 
-    numbers = [[number(line, at, row[at]) for at in places] for line, row in rows]
+    # A row that stops early may have been cut short by a kill, in the middle of a number.
+    whole = min(max(places) + 2, len(headings))
+    numbers = [
+        [number(line, at, row[at]) for at in places] for line, row in rows if len(row) >= whole
+    ]
     edges = np.cumsum([len(variables), len(measured["value"]), len(measured["inequality"])])
     x, f, g, h = np.split(np.reshape(numbers, (-1, len(places))), edges, axis=1)
     valued = ~np.isnan(np.hstack([f, g, h])).any(axis=1)
@@ -56,7 +61,8 @@ def read_log(path: StrPath, coding: Coding) -> tuple[np.ndarray, Scores]:
     if not (usable := valued & inside).any():
         raise InputError(f"{path}: no row has a value and lies within these variables' bounds")
     if outside := np.count_nonzero(valued & ~inside):
-        message = f"{path}: {outside:,} of its evaluations lie outside the bounds, and are left out"
+        message = f"{path}: {outside:,} of its evaluations are left out, as they lie outside the "
+        message += "variables' bounds or options"
         warnings.warn(message, stacklevel=2)
     return coding.encoded(x[usable]), Scores(f[usable], g[usable], h[usable])
 
@@ -79,8 +85,7 @@ def _table(
         except csv.Error:
             continue
         if headings is not None:
-            # A row that lacks cells was cut short by a kill, so its last number may be too.
-            rows = [(line, row) for line, row in rows if len(row) >= len(headings) and any(row)]
+            rows = [(line, row) for line, row in rows if any(row)]
             cells = (cell for _, row in rows for cell in row)
             comma = delimiter != "," and any(map(_has_decimal_comma, cells))
             return headings, rows, "," if comma else "."
@@ -113,6 +118,7 @@ def _has_decimal_comma(cell: str) -> bool:
 
 
 def _number(cell: str, decimal: str) -> float:
+    cell = unicodedata.normalize("NFKC", cell)
     if decimal == "," and "." in cell:
         raise ValueError
     return float(cell.replace(decimal, ".").replace("\N{MINUS SIGN}", "-")) if cell else math.nan
@@ -120,5 +126,8 @@ def _number(cell: str, decimal: str) -> float:
 
 def _position(cell: str, labels: list[str]) -> float:
     """An option that is no longer offered, or that is written like another, has no position."""
-    label = as_text(cell)
-    return labels.index(label) if labels.count(label) == 1 else math.nan
+    for fold in (str, lambda text: unicodedata.normalize("NFKC", text).casefold()):
+        label, folded = fold(as_text(cell)), list(map(fold, labels))
+        if folded.count(label) == 1:
+            return folded.index(label)
+    return math.nan

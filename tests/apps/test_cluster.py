@@ -92,6 +92,28 @@ def test_crashes_and_hangs_spare_the_cluster_and_leave_no_process(cluster):
     assert not psutil.Process(cluster.workers[-1].pid).children()
 
 
+def test_a_hanging_evaluation_ends_when_its_client_is_killed(cluster, tmp_path):
+    script = f"""
+import os, time
+from distributed import Client
+from desuite.core import minimize
+
+def hangs(x):
+    with open({str(tmp_path / "pid")!r}, "w") as file:
+        print(os.getpid(), file=file)
+    time.sleep(600)
+
+minimize(hangs, [(0, 1)], max_evals=1, workers=Client({cluster.address!r}))
+"""
+    note = tmp_path / "pid"
+    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as main:
+        while main.poll() is None and not (note.exists() and note.read_text().endswith("\n")):
+            time.sleep(0.05)
+        evaluation = psutil.Process(int(note.read_text()))
+        main.kill()
+    assert not psutil.wait_procs([evaluation], timeout=60)[1]
+
+
 def test_workers_that_join_late_are_used(tmp_path):
     def meets_three_others(x):
         (tmp_path / f"{os.getpid()}.here").touch()

@@ -173,17 +173,20 @@ def test_a_first_batch_that_fails_whole_is_followed_by_another():
 
 
 def test_a_ticket_keeps_its_point_when_a_new_budget_leads_elsewhere(tmp_path):
-    def opened(budget):
-        return Optimizer(BOX, "lshade", max_evals=budget, seed=1, checkpoint=tmp_path / "run")
+    class Planned(DE):
+        def start(self, run):
+            return State((yield np.full((9, 3), run.max_evals / 10)))
 
-    optimizer = opened(200)
-    for _ in range(3):
-        optimizer.tell(bumpy(optimizer.ask()))
-    tickets, spent = optimizer.ask_tickets(), optimizer.result().nfev
-    optimizer.tell(-98.0, ticket=tickets[0])
-    opened(spent + 1).tell(-99.0, ticket=tickets[-1])
-    result = opened(5000).result()
-    assert (result.x.tolist(), result.fun, result.nfev) == (tickets[-1].x.tolist(), -99, spent + 2)
+    def opened(budget):
+        return Optimizer(BOX, Planned(), max_evals=budget, checkpoint=tmp_path / "run")
+
+    first, _ = opened(20).ask_tickets(2)
+    assert len(opened(5).ask()) == 3  # The two that are out will be counted too.
+    assert len(opened(30).ask()) == 9
+    opened(30).tell(-1.0, ticket=first)
+    assert opened(30).ask().tolist() == [[3, 3, 3]] * 9
+    result = opened(30).result()
+    assert (result.x.tolist(), result.fun, result.nfev) == ([2, 2, 2], -1, 1)
 
 
 def test_points_that_were_asked_for_can_be_told_from_the_checkpoint(tmp_path):

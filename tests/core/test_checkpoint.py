@@ -3,6 +3,7 @@ import subprocess
 import sys
 import time
 import zipfile
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -182,6 +183,25 @@ def test_noise_is_allowed_for_but_hides_no_edit(seed, tmp_path):
     for edit in ({"shift": 2}, {"limit": 20.001}):
         with pytest.raises(InputError, match="another problem"):
             run(**edit)
+
+
+def test_a_change_in_an_equality_is_noticed(tmp_path):
+    options = {"max_evals": 30, "checkpoint": tmp_path / "run"}
+    minimize(bumpy, BOX, constraints=NonlinearConstraint(np.sum, 1, 1), **options)
+    with pytest.raises(InputError, match="another problem"):
+        minimize(bumpy, BOX, constraints=NonlinearConstraint(np.sum, 2, 2), **options)
+
+
+def test_a_new_budget_gives_no_value_to_another_point(tmp_path):
+    @dataclass(frozen=True, kw_only=True)
+    class Planned(DE):
+        def step(self, run, state):
+            batch = yield np.full((9, 3), run.max_evals / 100)
+            assert (batch.x == 0.5).all() and (batch.f == bumpy(batch.x)).all()
+
+    for budget in (10, 50):
+        options = {"max_evals": budget, "checkpoint": tmp_path / "run"}
+        assert minimize(bumpy, BOX, Planned(population_size=5), **options).nfev == budget
 
 
 def test_rare_noise_can_be_declared(tmp_path):

@@ -177,6 +177,13 @@ def test_keep_feasible_is_obeyed(algorithm, constraint):
     assert result.fun == pytest.approx(math.sqrt(0.1), abs=1e-3)
 
 
+def test_a_point_whose_constraint_is_nan_is_not_feasible():
+    root = NonlinearConstraint(lambda x: x[0] if x[0] > 0 else np.nan, 0, 9, keep_feasible=True)
+    assert minimize(
+        lambda x: math.log(x[0]), [(-5, 5)], "de", constraints=root, max_evals=300
+    ).success
+
+
 def test_a_tiny_feasible_region_is_found_first():
     ball = NonlinearConstraint(lambda x: ((x - 3) ** 2).sum(), -np.inf, 1e-2, keep_feasible=True)
     seen = []

@@ -139,6 +139,11 @@ def test_a_log_may_come_from_a_spreadsheet(log, content):
     assert (result.params, result.fun, result.nfev) == ({"speed": 1.25}, 3.5, 0)
 
 
+def test_a_spreadsheets_true_is_the_option_true(log):
+    log.write_text("cooled,value,seconds,failure\nTRUE,1,0.5\nFALSE,0.")
+    assert Optimizer({"cooled": Choice([False, True])}, warm_start=log).result().params["cooled"]
+
+
 def test_points_outside_new_bounds_are_left_out(log):
     log.write_text("speed,value\n9,1\n2.5,2\n2,3\n")
     with pytest.warns(UserWarning, match="2 of its evaluations"):
