@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import combinations
 
@@ -55,15 +55,17 @@ def _covers(
     total = _total(yields, useful)
     spare = {width: total[width] - count for width, count in short.items()}
 
-    def can_wait(patterns: Iterable[int]) -> bool:
-        lost = _total(yields, patterns)
+    def can_wait(patterns: Sequence[int]) -> bool:
+        lost = yields[patterns[0]] if len(patterns) == 1 else _total(yields, patterns)
         return all(count <= spare.get(width, count) for width, count in lost.items())
 
     choices = [at for at in useful if can_wait([at])]
     if len(choices) > _MOST_CHOICES:
         waiting: list[int] = []
         for at in sorted(choices, key=lambda at: (yields[at] & short).total() / runs[at]):
-            waiting += [at] * can_wait([*waiting, at])
+            if can_wait([at]):
+                waiting.append(at)
+                spare.update({w: spare[w] - count for w, count in yields[at].items() if w in spare})
         return [sorted(set(useful).difference(waiting))]
     subsets = [each for size in range(len(choices) + 1) for each in combinations(choices, size)]
     saved = {each: sum(runs[at] for at in each) for each in subsets if can_wait(each)}

@@ -25,6 +25,7 @@ from desuite.trimloss import (
     save_plan,
     sequence,
 )
+from desuite.trimloss.due_dates import urgencies
 
 QUICK = {"seed": 1, "max_evals": 900}
 
@@ -193,3 +194,10 @@ def test_the_workbook_and_the_frames_hold_the_same_and_print_a_job_a_page(schedu
     assert [each.id for each in page.row_breaks.brk] == [8]
     assert (page.print_title_rows, page.sheet_properties.pageSetUpPr.fitToPage) == ("$1:$1", True)
     assert page.oddHeader.right.text == "2026-05-04"
+
+
+def test_with_many_choices_just_enough_patterns_run_early():
+    others = [Order(width, 1, due=2) for width in range(10, 24)]
+    problem = Problem([Order(50, 3, due=1), Order(50, 11, due=2), *others], [100])
+    plan = Plan(problem, [Pattern(100, 1, [50, order.width]) for order in others])
+    assert sorted(urgencies(plan)) == [1] * 3 + [2] * 11

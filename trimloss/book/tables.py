@@ -14,6 +14,8 @@ from .steps import Step
 
 EDGE = "(edge trim)"
 CUTTING_LIST = "Cutting list"
+OF_THE_PAGE = ("Product", "Machine", "Date")
+"""The last columns of the cutting list."""
 
 _Row = dict[str, object]
 _LENGTHS = {"Stock", "Width", "Knife at", "Trim", "Widths", "Remnant"}
@@ -165,7 +167,7 @@ def _summary(schedule: PlannedBook) -> Sheet:
 
 
 def _with_details(row: _Row, order: Order | None) -> _Row:
-    """The order's own text goes after the plan's columns, and never takes the place of one."""
+    """The order's own text gets columns too, and never takes the place of one."""
     details = order.details if order else ()
     return row | {f"{name} (order)" if name in row else name: text for name, text in details}
 
@@ -174,6 +176,6 @@ def _sheet(name: str, unit: str, always: Sequence[str], rows: Sequence[_Row]) ->
     """A table with the columns that it `always` has, and then the others that hold anything."""
     filled = {key for row in rows for key, cell in row.items() if cell not in (None, "")}
     others = (key for row in rows for key in row if key in filled)
-    keys = sorted(dict.fromkeys([*always, *others]), key=lambda key: key in ("Machine", "Date"))
+    keys = sorted(dict.fromkeys([*always, *others]), key=lambda key: key in OF_THE_PAGE)
     columns = [f"{key} ({unit})" if unit and key in _LENGTHS else key for key in keys]
     return Sheet(name, columns, [[row.get(key) for key in keys] for row in rows])

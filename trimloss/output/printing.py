@@ -1,5 +1,6 @@
 """Setting a plan's workbook up for printing."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from itertools import groupby
@@ -7,19 +8,18 @@ from textwrap import wrap
 from typing import TYPE_CHECKING, Any
 
 from ..book.schedule import Schedule
-from ..book.tables import CUTTING_LIST
+from ..book.tables import CUTTING_LIST, OF_THE_PAGE
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
 
 _WIDEST_COLUMN = 20
 """In letters. Longer text is wrapped."""
-_PADDING = 3
+_PADDING = 2.5
 _LETTERS_ACROSS, _LINES_DOWN = 125, 29
 """What surely fits on a landscape page of A4 or Letter, at full size and under its headings."""
 _OF_A_PATTERN = {"Job", "Pattern", "Runs", "Stock", "Trim", "Lot", "Remnant", "Kept", "Product"}
 """The columns that repeat through a pattern. Their cells are filled, but show only once."""
-_IN_THE_HEADER = ["Machine", "Date"]
 _HIDDEN = ";;;"
 _POINTS_A_LINE = 15
 _LONGEST_HEADER = 100
@@ -43,25 +43,29 @@ def set_up_printing(schedule: Schedule, book: "Workbook") -> None:
         header.left.text, header.center.text = name, "&A"
         header.right.text = (machine.start or date.today()).isoformat()
         footer.center.text = "Page &P of &N"
-        _fit_columns(page)
+        _fit_cells(page)
     _lay_out_cutting_list(book[CUTTING_LIST])
 
 
-def _fit_columns(page: Any) -> None:
-    """Make each column as narrow as its cells allow, and wrap headings and long text."""
+def _fit_cells(page: Any) -> None:
+    """Make each column as narrow as its cells allow, and each row as high as its wrapped text."""
     from openpyxl.styles import Alignment
 
     text = Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)
-    figure = Alignment(wrap_text=True, vertical="top", horizontal="right", indent=1)
+    figure = Alignment(wrap_text=True, vertical="top", horizontal="right")
+    lines: defaultdict[int, int] = defaultdict(int)
     for head, *cells in page.iter_cols():
         worded = any(isinstance(cell.value, str) and cell.value for cell in cells)
+        texts = [*str(head.value).split(), *(_shown(cell.value) for cell in cells)]
+        letters = min(max(map(len, texts), default=1), _WIDEST_COLUMN)
+        page.column_dimensions[head.column_letter].width = letters + _PADDING
         for cell in (head, *cells):
             cell.alignment = text if worded else figure
+            lines[cell.row] = max(lines[cell.row], _lines(cell.value, letters))
             if isinstance(cell.value, float):
                 cell.number_format = "0.00"
-        texts = [*str(head.value).split(), *(_shown(cell.value) for cell in cells)]
-        letters = min(max(map(len, texts), default=0), _WIDEST_COLUMN)
-        page.column_dimensions[head.column_letter].width = letters + _PADDING
+    for row, count in lines.items():
+        page.row_dimensions[row].height = _POINTS_A_LINE * count
 
 
 def _lay_out_cutting_list(page: Any) -> None:
@@ -71,7 +75,9 @@ def _lay_out_cutting_list(page: Any) -> None:
 
     heads, *rows = page.iter_rows()
     names = [str(cell.value).partition(" (")[0] for cell in heads]
-    printed = len(names) - len(set(names[-2:]) & set(_IN_THE_HEADER))
+    # The page's header has the machine and the date, and a job's name says what its product is.
+    unprinted = OF_THE_PAGE if all(row[0].value for row in rows) else OF_THE_PAGE[1:]
+    printed = sum(cell.value not in unprinted for cell in heads)
     page.print_area = f"A1:{heads[printed - 1].column_letter}{len(rows) + 1}"
     letters = sum(page.column_dimensions[cell.column_letter].width for cell in heads[:printed])
     room = _LINES_DOWN * max(letters / _LETTERS_ACROSS, 1)  # A wide sheet is printed smaller.
@@ -82,7 +88,7 @@ def _lay_out_cutting_list(page: Any) -> None:
 
     def lines(row: Sequence[Any], whole: bool) -> int:
         cells = [cell for at, cell in enumerate(row[:printed]) if whole or at not in repeated]
-        return max(len(wrap(_shown(cell.value), _WIDEST_COLUMN)) for cell in cells)
+        return max(_lines(cell.value, _WIDEST_COLUMN) for cell in cells)
 
     used, job_before = 0, None
     for (job, _), group in groupby(rows, lambda row: (row[0].value, row[1].value)):
@@ -104,6 +110,11 @@ def _lay_out_cutting_list(page: Any) -> None:
                     cell.number_format = _HIDDEN
                 if at in (knife, position) and row[knife].value == "move":
                     cell.font, cell.fill = bold, shaded
+
+
+def _lines(value: object, letters: int) -> int:
+    text = _shown(value)
+    return 1 if len(text) <= letters else len(wrap(text, letters))
 
 
 def _shown(value: object) -> str:
