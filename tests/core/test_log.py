@@ -1,6 +1,7 @@
 """The log of evaluations, and starting a run from one."""
 
 import csv
+import pickle
 
 import numpy as np
 import pytest
@@ -164,3 +165,12 @@ def test_a_bad_log_is_named(log, content, complaint):
     log.write_text(content)
     with pytest.raises(InputError, match=complaint):
         Optimizer({"speed": (0, 5)}, warm_start=log)
+
+
+def test_a_pickled_optimizer_goes_on_writing_its_files(log, tmp_path):
+    files = {"checkpoint": tmp_path / "run", "log": log}
+    optimizer = Optimizer(VARIABLES, "de", **files)
+    for _ in range(3):
+        optimizer.tell([p["rate"] for p in optimizer.ask(2)])
+        optimizer = pickle.loads(pickle.dumps(optimizer))
+    assert len(rows_of(log)) == Optimizer(VARIABLES, "de", **files).result().nfev == 6
