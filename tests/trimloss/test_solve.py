@@ -82,9 +82,9 @@ def test_the_orders_of_the_thesis_are_solved_by_de_and_proved(name, optimum):
 
 
 def test_de_claims_no_optimum_that_its_bound_does_not_prove():
-    result = plan(sample("ali-2"), method="de", seed=1, max_evals=2_000)
-    assert (result.status, result.bound, result.evaluations) == ("feasible", 8.1, 2_000)
-    assert result.gap == pytest.approx(1 - 8.1 / result.cost)
+    result = plan(drawn(12, setup_cost=1), method="de", seed=1, max_evals=2_000)
+    assert (result.status, result.evaluations) == ("feasible", 2_000)
+    assert result.gap == pytest.approx(1 - result.bound / result.cost)
 
 
 def test_auto_stops_once_the_plan_is_proved():
@@ -206,7 +206,7 @@ def test_a_plan_that_breaks_a_rule_is_never_returned(monkeypatch):
     from desuite.trimloss.solver import planner
 
     monkeypatch.setattr(
-        planner, "finished", lambda _, cutting: replace(cutting, runs=cutting.runs - 1)
+        planner, "finished", lambda _, cutting, split: replace(cutting, runs=cutting.runs - 1)
     )
     with pytest.raises(RuntimeError, match="breaks a rule"):
         plan(drawn(5), max_evals=10)

@@ -78,15 +78,15 @@ def _steps(rest: Instance, lp: Relaxation, rng: np.random.Generator | None) -> l
     whole = used[runs[used] >= rest.min_runs]
     if rng is not None:
         whole = whole[rng.random(len(whole)) < KEEP_CHANCE]
-    steps = [_set_up(rest, lp.columns[whole], runs[whole].astype(np.int64))]
+    steps = [set_up(rest, lp.columns[whole], runs[whole].astype(np.int64))]
     steps += [
-        _set_up(rest, lp.columns[one], np.array([rest.min_runs]))
+        set_up(rest, lp.columns[one], np.array([rest.min_runs]))
         for one in used[:SINGLE_STEPS, None]
     ]
     return [step for step in steps if len(step)]
 
 
-def _set_up(rest: Instance, columns: Cutting, wanted: Ints) -> Cutting:
+def set_up(rest: Instance, columns: Cutting, wanted: Ints) -> Cutting:
     """As many of the wanted runs as the limits allow, in as many patterns as that takes."""
     rows, runs = [], []
     for row, left in enumerate(wanted.tolist()):

@@ -121,7 +121,7 @@ def _gap(incumbent: Incumbent) -> float:
 def _promising_layouts(incumbent: Incumbent, most: int) -> Cutting | None:
     """All layouts that a better plan needs, by reduced cost and dominance; None if too many."""
     instance, duals = incumbent.instance, incumbent.duals
-    harmless = ~instance.limited & (instance.surplus_cost == 0)
+    harmless = instance.harmless
     layouts = Cutting.blank(0, len(instance.size))
     for stock, reel in instance.reels.items():
         least = duals.par[stock] - _gap(incumbent) / instance.min_runs

@@ -5,11 +5,14 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from ...core.arrays import Floats, Ints
 from ...core.clock import Deadline
-from .bounds import lower_bound
+from .bounds import by_patterns, sharpened
 from .budget import Budget
 from .duals import Duals
-from .instance import Cutting, Instance, cheaper, round_up
+from .instance import NOISE, Cutting, Instance, cheaper
 from .tidy import trimmed
 
 KEPT_PATTERNS = 1_000
@@ -35,7 +38,9 @@ class Incumbent:
         self.instance = instance
         self.best: Found | None = None
         self.duals = Duals.by_size(instance)
-        self.bound = lower_bound(instance, self.duals.bound)
+        self.materials = sharpened(instance, by_patterns(instance, self.duals.bound))
+        """For 0, 1, 2 and more patterns, a bound on the cost of reels and surplus."""
+        self.bound = float((self.materials + instance.setups).min())
         self.pool = Cutting.blank(0, len(instance.size))
         """The patterns of the latest good plans."""
         self.on_change = on_change
@@ -90,13 +95,31 @@ class Incumbent:
         with self._lock:
             if duals.bound > self.duals.bound:
                 self.duals = duals
-                self.prove(lower_bound(self.instance, duals.bound))
+                self.prove_each(by_patterns(self.instance, duals.bound))
 
     def prove(self, bound: float) -> None:
+        """Take a bound on the whole cost."""
+        self.prove_each(bound * (1 - NOISE) - self.instance.setups)
+
+    def prove_each(self, materials: Floats) -> None:
+        """Take bounds on reels and surplus for 0, 1, 2 and more patterns."""
+        self.adopt(sharpened(self.instance, materials))
+
+    def adopt(self, materials: Floats, first: int = 0) -> None:
+        """Take such bounds as they are, for the numbers of patterns from `first` on."""
         with self._lock:
-            if (bound := round_up(bound, self.instance.grain)) > self.bound:
+            raised = self.materials.copy()
+            part = raised[first : first + len(materials)]
+            np.fmax(part, materials[: len(part)], out=part)
+            self.materials = raised
+            if (bound := float((raised + self.instance.setups).min())) > self.bound:
                 self.bound = bound
                 self._changed()
+
+    def weakest_counts(self) -> Ints:
+        """The numbers of patterns whose bounds are the lowest, fewest first."""
+        totals = self.materials + self.instance.setups
+        return np.flatnonzero(totals <= totals.min() * (1 + NOISE))
 
     def _changed(self) -> None:
         if self.settled:

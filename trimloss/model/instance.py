@@ -29,6 +29,8 @@ UNLIMITED = 2**46
 """Above any count that the limits on a problem allow."""
 TOLERANCE = 1e-10
 """Costs that differ by less than this fraction are equal."""
+NOISE = TOLERANCE / 20
+"""The floating-point error of a cost is less than this fraction."""
 
 
 @dataclass(frozen=True)
@@ -158,6 +160,16 @@ class Instance:
         return self.most < UNLIMITED // 2
 
     @property
+    def harmless(self) -> Mask:
+        """The items of which more pieces break no rule and cost nothing."""
+        return ~self.limited & (self.surplus_cost == 0)
+
+    @property
+    def max_runs(self) -> int:
+        """The loosest limit on the runs of a pattern."""
+        return int(self.run_limits.max(initial=0))
+
+    @property
     def counts_setups(self) -> bool:
         """Whether it matters how the reels fall into patterns."""
         few = self.max_patterns < min(self.most_reels, MAX_PATTERNS)
@@ -261,9 +273,12 @@ def cheaper(cost: float, other: float) -> bool:
 
 def round_up(bound: float, grain: float) -> float:
     """The first multiple of `grain` that is not below `bound`."""
-    if not math.isfinite(bound):
-        return max(bound, 0.0)
-    return max(math.ceil(bound * (1 - TOLERANCE / 2) / grain - 1e-7), 0) * grain
+    return float(round_each_up(np.array(bound), grain))
+
+
+def round_each_up(bounds: Floats, grain: float) -> Floats:
+    """Round up to multiples of `grain`, and to 0. What only rounding puts above one stays at it."""
+    return np.maximum(np.ceil(bounds * (1 - TOLERANCE / 2) / grain - 1e-7), 0) * grain + 0.0
 
 
 def _ranges(problem: Problem) -> dict[Decimal, tuple[int, int, int, int]]:

@@ -44,6 +44,8 @@ def search_directly(
         [(0, high) for high in np.ravel(highs)],
         algorithm,
         integrality=True,
+        revisit=True,
+        picklable=False,
         max_evals=budget.evaluations,
         time_limit=budget.deadline,
         seed=rng,

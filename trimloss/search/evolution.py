@@ -135,6 +135,7 @@ class Evolution:
             seed=rng,
             x0=decoder.seeds(rng),
             repair=decoder.sort_slots,
+            picklable=False,
         )
         before, paid, waited = incumbent.cost, instance.cost(task.kept), 0
         best = promising = Trial(math.inf, math.inf, math.inf, np.zeros(decoder.genes))

@@ -79,13 +79,16 @@ def next_round(incumbent: Incumbent, rng: np.random.Generator, descend: bool) ->
 def bounded(
     incumbent: Incumbent, kept: Cutting, slots: int, goal: float, method: str
 ) -> Round | None:
-    """The round, unless the duals show that it cannot succeed."""
+    """The round, unless the bounds show that it cannot succeed."""
     instance = incumbent.instance
     rest = instance.after(kept)
     if slots and not fewest_patterns(rest) <= slots <= rest.max_patterns:
         return None
     material = round_up(incumbent.duals.on(rest), instance.material_grain)
     bound = instance.cost(kept) + material + rest.setups[slots]
+    if slots:
+        patterns = len(kept) + slots
+        bound = max(bound, incumbent.materials[: patterns + 1].min() + instance.setups[patterns])
     return None if cheaper(goal, bound) else Round(kept, slots, goal, bound, method)
 
 

@@ -65,4 +65,4 @@ def plan(
         solvers.run(planner.method, planner.budget)
         if planner.method in ("auto", "de"):
             solvers.simplify(planner.budget)
-        return planner.result(solvers.incumbent)
+        return planner.result(solvers.incumbent, split=True)

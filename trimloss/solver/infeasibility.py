@@ -9,7 +9,11 @@ from ...core.clock import Deadline
 from ..model.bounds import fewest_patterns
 from ..model.instance import Instance
 from ..model.layouts import Reel, best_layout
-from ..problem import Problem, Rules
+from ..problem import Problem
+from ..rules import RULES
+
+NODES = 100_000
+"""The most nodes of the search for any layout with one item. If they run out, one may exist."""
 
 
 def evident_reason(instance: Instance, deadline: Deadline) -> str | None:
@@ -53,7 +57,7 @@ def _item_fault(instance: Instance, item: int, deadline: Deadline) -> str | None
         rest = Reel(reel.room - size, reel.floor - size, reel.pieces - 1)
         if rest.floor <= 0 or deadline.expired:
             return None
-        if best_layout(instance.size, np.zeros(len(others)), others, rest, 100_000).bound > -np.inf:
+        if best_layout(instance.size, np.zeros(len(others)), others, rest, NODES).bound > -np.inf:
             return None
     limits = "" if rules.max_pieces is None else f" and at most {rules.max_pieces} pieces"
     if instance.limited.any():
@@ -63,19 +67,10 @@ def _item_fault(instance: Instance, item: int, deadline: Deadline) -> str | None
 
 def _relaxations(problem: Problem) -> Iterator[tuple[str, Problem]]:
     """Each rule that is set, and the problem without it."""
-    rules, free = problem.rules, Rules()
-    for name in (
-        "max_patterns",
-        "max_runs",
-        "min_runs",
-        "min_reels",
-        "max_pieces",
-        "max_trim",
-        "min_trim",
-    ):
-        if (value := getattr(rules, name)) != getattr(free, name):
-            relaxed = replace(rules, **{name: getattr(free, name)})
-            yield f"the {name.replace('_', ' ')} of {value}", replace(problem, rules=relaxed)
+    rules = problem.rules
+    for name, rule in RULES.items():
+        if rule.is_limit and (value := getattr(rules, name)) != rule.default:
+            yield rule.phrase(value), replace(problem, rules=replace(rules, **{name: rule.default}))
     if rules.overrun is not None or any(order.most is not None for order in problem.orders):
         orders = tuple(replace(order, most=None) for order in problem.orders)
         yield "the limit on overrun", Problem(orders, problem.stocks, replace(rules, overrun=None))

@@ -83,11 +83,12 @@ def _exchange(by_limit: dict[int, Solvers]) -> None:
     """Hand plans to the looser limits, and plans and bounds to the tighter ones."""
     incumbents = [by_limit[limit].incumbent for limit in sorted(by_limit)]
     for giver, taker in pairwise(incumbents):
+        taker.adopt(giver.materials)
         if giver.best is not None:
             taker.offer(giver.best.cutting, giver.best.method)
     for giver, taker in pairwise(incumbents[::-1]):
         taker.price(giver.duals)
-        taker.prove(giver.bound)
+        taker.adopt(giver.materials)
         if giver.best is not None:
             taker.offer(giver.best.cutting, giver.best.method)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,44 +10,31 @@ import numpy as np
 from ...core.algorithm import Algorithm
 from ...core.clock import Deadline
 from ..exact import milp
+from ..exact.beam import search_beams, suits_beams
 from ..exact.dive import dive
 from ..exact.relaxation import Relaxation
+from ..exact.run_lengths import RunLengthRelaxation, is_affordable, raise_bounds
+from ..exact.sweep import Sweeps
 from ..model.budget import Budget
 from ..model.incumbent import Incumbent
+from ..model.instance import Instance
 from ..search import direct, evolution
-
-SIMPLIFY_SECONDS, SIMPLIFY_EVALUATIONS, SIMPLIFY_FAILURES = 0.3, 5_000, 8
-"""The most that goes into fewer patterns at the same cost. The user waits for it after a proof."""
-
-
-class Share:
-    """The fraction of what is left of the budget that a phase may take. Most end far sooner."""
-
-    RELAXATION_AS_GUIDE = 0.3
-    """Where DE leads, rough duals guide it nearly as well as exact ones."""
-    RELAXATION_AS_LEAD = 0.6
-    """Where the dive leads, it needs the relaxation solved to the end."""
-    DIVE = 0.5
-    """A dive that meets the bound ends the search, so it gets half of the time."""
-    DIVE_FOR_COLUMNS = 0.1
-    """Where setups count, a dive gives only a first plan and columns."""
-    LAST_DIVES = 0.8
-    """With no model small enough, only dives are left; the rest is for combining their columns."""
-    FIRST_ROUNDS = 0.4
-    """DE goes first where setups count, since a good plan makes every proof smaller."""
-    ROUNDS_BETWEEN_DIVES = 0.1
-    """DE sometimes closes at once what a first dive has missed."""
-    SMALL_MODEL = 0.5
-    MAIN_ROUNDS = 0.7
-    POOL_BEFORE_PROOF = 0.3
-    """A model over the pool proves nothing, so the complete model gets the larger part."""
-    POOL_WITHOUT_DE = 0.5
+from . import shares
+from .shares import Share
 
 
-FIRST_FAILURES, FAILURES_BETWEEN_DIVES = 15, 5
-"""So many rounds in a row without a better plan end those phases of DE early."""
-EXACT_DIVES, AUTO_DIVES, ENDLESS_DIVES = 10, 20, 10_000
-"""The attempts of the dive before a model is tried, and where no model can be."""
+class Relaxations:
+    """The two LPs of an instance. They serve under any limit on patterns."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self.plain = Relaxation(instance)
+        self.plain_solved = False
+
+    @cached_property
+    def by_run_length(self) -> RunLengthRelaxation | None:
+        """None where it would be too dear."""
+        return RunLengthRelaxation(self._instance) if is_affordable(self._instance) else None
 
 
 class Solvers:
@@ -59,18 +46,18 @@ class Solvers:
         algorithm: Algorithm[Any] | None,
         rng: np.random.Generator,
         workers: int,
-        lp: Relaxation | None = None,
+        lps: Relaxations | None = None,
     ) -> None:
         self.incumbent, self.algorithm, self.rng, self.workers = incumbent, algorithm, rng, workers
-        self.lp = lp or Relaxation(incumbent.instance)
+        self.lps = lps or Relaxations(incumbent.instance)
+        self.sweeps = Sweeps(incumbent)
         self.evolution = evolution.Evolution(
             incumbent, algorithm or evolution.DEFAULT_ALGORITHM, rng, workers
         )
-        self._relaxed = lp is not None
 
     def on(self, incumbent: Incumbent) -> "Solvers":
-        """For an instance that differs only in its limit on patterns, and so has the same LP."""
-        return Solvers(incumbent, self.algorithm, self.rng, self.workers, self.lp)
+        """The solvers of an instance that differs only in a lower limit on patterns."""
+        return Solvers(incumbent, self.algorithm, self.rng, self.workers, self.lps)
 
     def run(self, method: str, budget: Budget) -> None:
         """Run the method of that name until the incumbent is settled."""
@@ -79,20 +66,21 @@ class Solvers:
 
     def simplify(self, budget: Budget) -> None:
         """Where setups are free, look briefly for a plan as cheap with fewer patterns."""
-        incumbent = self.incumbent
-        if incumbent.instance.setups[-1] or not (
-            incumbent.settled and incumbent.best and incumbent.best.cost
-        ):
+        incumbent, deadline = self.incumbent, budget.deadline
+        if incumbent.instance.setups[-1] or not (incumbent.settled and 0 < incumbent.cost < np.inf):
             return
-        seconds = None if budget.repeatable else min(budget.deadline.remaining, SIMPLIFY_SECONDS)
-        deadline = Deadline(seconds, within=budget.deadline)
+        seconds = None if budget.repeatable else min(deadline.remaining, shares.SIMPLIFY_SECONDS)
+        evaluations = int(min(budget.left, shares.SIMPLIFY_EVALUATIONS))
         self.evolution.failures = 0
-        brief = Budget(deadline, int(min(budget.left, SIMPLIFY_EVALUATIONS)), budget)
-        self.evolution.run(brief, failures=SIMPLIFY_FAILURES)
+        brief = Budget(Deadline(seconds, within=deadline), evaluations, budget)
+        self.evolution.run(brief, shares.SIMPLIFY_FAILURES)
 
     def _de(self, budget: Budget) -> None:
         self.evolution.glance(budget)
         self._relax(budget.share(Share.RELAXATION_AS_GUIDE))
+        if self.incumbent.instance.counts_setups:
+            self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.FEW_FAILURES)
+            self._beside_evolution(budget, Share.RUN_LENGTHS, self._relax_run_lengths)
         self.evolution.run(budget)
 
     def _direct(self, budget: Budget) -> None:
@@ -103,43 +91,85 @@ class Solvers:
 
     def _exact(self, budget: Budget) -> None:
         self._relax(budget.share(Share.RELAXATION_AS_LEAD))
-        self._dive(budget.share(Share.DIVE), attempts=EXACT_DIVES)
+        self._dive(budget.share(Share.DIVE), shares.EXACT_DIVES)
+        if self.incumbent.instance.counts_setups:
+            self._relax_run_lengths(budget.share(Share.RUN_LENGTHS))
+            self._narrow_beams(budget.share(Share.FIRST_BEAMS))
+            self._sweep(budget.share(self._with_plan(Share.SWEEPS)))
+            if suits_beams(self.incumbent):
+                self._prove(budget.share(Share.WITHOUT_PLAN), small=True)
+                self._wide_beams(budget.share(Share.WIDE_BEAMS))
         if not self._prove(budget):  # a better plan may leave a model that is small enough
             self._combine(budget.share(Share.POOL_WITHOUT_DE), "exact")
             if not self._prove(budget):
-                self._dive(budget.share(Share.LAST_DIVES), attempts=ENDLESS_DIVES)
+                self._dive(budget.share(Share.LAST_DIVES), shares.ENDLESS)
                 self._combine(budget, "exact")
 
     def _auto(self, budget: Budget) -> None:
         """DE leads where setups matter and the relaxation where they do not."""
         self.evolution.glance(budget)
         if self.incumbent.instance.counts_setups:
-            self._relax(budget.share(Share.RELAXATION_AS_GUIDE))
-            self._dive(budget.share(Share.DIVE_FOR_COLUMNS), attempts=1)
-            self.evolution.run(budget.share(Share.FIRST_ROUNDS), failures=FIRST_FAILURES)
-            self._beside_evolution(
-                budget.share(Share.SMALL_MODEL), partial(self._prove, small=True)
-            )
-            self.evolution.run(budget.share(Share.MAIN_ROUNDS))
+            self._auto_with_setups(budget)
         else:
             self._relax(budget.share(Share.RELAXATION_AS_LEAD))
             self._dive(budget.share(Share.DIVE), attempts=1)
-            self.evolution.run(
-                budget.share(Share.ROUNDS_BETWEEN_DIVES), failures=FAILURES_BETWEEN_DIVES
-            )
-            self._dive(budget.share(Share.DIVE), attempts=AUTO_DIVES)
-        self._beside_evolution(budget, self._last_models)
+            self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.FEW_FAILURES)
+            self._dive(budget.share(Share.DIVE), shares.AUTO_DIVES)
+            self._narrow_beams(budget.share(Share.FIRST_BEAMS))
+        self._beside_evolution(budget, 1.0, self._last_models)
         self.evolution.run(budget)
 
+    def _auto_with_setups(self, budget: Budget) -> None:
+        self._relax(budget.share(Share.RELAXATION_AS_GUIDE))
+        self._dive(budget.share(Share.DIVE_FOR_COLUMNS), attempts=1)
+        self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.FEW_FAILURES)
+        self._beside_evolution(budget, Share.RUN_LENGTHS, self._relax_run_lengths)
+        self._narrow_beams(budget.share(Share.FIRST_BEAMS))
+        self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.MORE_FAILURES)
+        self._beside_evolution(budget, self._with_plan(Share.SWEEPS), self._sweep)
+        if self.incumbent.best is None or not self.sweeps.can_raise_bound:
+            small = partial(self._prove, small=True)
+            self._beside_evolution(budget, self._with_plan(Share.SMALL_MODEL), small)
+            self._wide_beams(budget.share(Share.WIDE_BEAMS))
+            self.evolution.run(budget.share(Share.MAIN_ROUNDS))
+
+    def _with_plan(self, share: float) -> float:
+        return Share.WITHOUT_PLAN if suits_beams(self.incumbent) else share
+
     def _relax(self, budget: Budget) -> None:
-        if not (budget.deadline.expired or self._relaxed):
-            self._relaxed = True
-            self.lp.add(self.incumbent.pool)
-            self.incumbent.price(self.lp.solve(budget.deadline))
+        if not (budget.deadline.expired or self.lps.plain_solved):
+            self.lps.plain_solved = True
+            self.lps.plain.add(self.incumbent.pool)
+            self.incumbent.price(self.lps.plain.solve(budget.deadline))
+
+    def _relax_run_lengths(self, budget: Budget) -> None:
+        if not budget.deadline.expired and (lp := self.lps.by_run_length) is not None:
+            raise_bounds(self.incumbent, lp, budget.deadline)
 
     def _dive(self, budget: Budget, attempts: int) -> None:
         if not budget.deadline.expired:
-            dive(self.incumbent, self.lp, budget.deadline, self.rng, attempts)
+            dive(self.incumbent, self.lps.plain, budget.deadline, self.rng, attempts)
+
+    def _narrow_beams(self, budget: Budget) -> None:
+        search_beams(self.incumbent, budget.deadline, self.rng, range(shares.NARROW_BEAMS))
+
+    def _wide_beams(self, budget: Budget) -> None:
+        """Search on all cores. It ends at once if there is a plan."""
+        more = int(min(budget.left / shares.EVALUATIONS_A_BEAM + 1, shares.ENDLESS))
+        attempts = range(shares.NARROW_BEAMS, shares.NARROW_BEAMS + more)
+        deadline = budget.deadline.share()
+
+        def search(rng: np.random.Generator) -> None:
+            try:
+                search_beams(self.incumbent, deadline, rng, attempts)
+            finally:
+                deadline.cancel()
+
+        with ThreadPoolExecutor(self.workers) as threads:
+            list(threads.map(search, self.rng.spawn(1 if budget.repeatable else self.workers)))
+
+    def _sweep(self, budget: Budget) -> None:
+        self.sweeps.run(budget, shares.LEAST_SLICES + budget.left / shares.EVALUATIONS_A_SLICE)
 
     def _prove(self, budget: Budget, *, small: bool = False) -> bool:
         """Solve a complete model. Returns False if there is none of a size to be solved."""
@@ -152,23 +182,32 @@ class Solvers:
     def _combine(self, budget: Budget, method: str) -> None:
         """Choose afresh among the patterns of the good plans and the relaxation's columns."""
         if not budget.deadline.expired:
-            model = milp.pool_model(self.incumbent, budget, self.incumbent.pool + self.lp.columns)
+            layouts = self.incumbent.pool + self.lps.plain.columns
+            model = milp.pool_model(self.incumbent, budget, layouts)
             milp.solve(self.incumbent, model, budget, method, complete=False)
 
     def _last_models(self, budget: Budget) -> None:
         self._combine(budget.share(Share.POOL_BEFORE_PROOF), "de+exact")
+        if (
+            self.incumbent.best is not None
+            and self.sweeps.can_raise_bound
+            and not budget.repeatable
+        ):
+            self._sweep(budget)
         self._prove(budget, small=budget.repeatable)
 
-    def _beside_evolution(self, budget: Budget, models: Callable[[Budget], object]) -> None:
-        """Solve models on one core while DE goes on with the others."""
+    def _beside_evolution(
+        self, budget: Budget, share: float, phase: Callable[[Budget], object]
+    ) -> None:
+        """Run a phase on one core for that share of the budget, while DE has the other cores."""
         if self.workers == 1 or budget.repeatable:
-            models(budget)
+            phase(budget.share(share if share == 1 else share * Share.TAKEN_FROM_DE))
             return
-        both = budget.share()
+        both = budget.share(share)
         with ThreadPoolExecutor(1) as thread:
             evolving = thread.submit(self.evolution.run, both, spare=1)
             try:
-                models(both)
+                phase(both)
             finally:
                 both.deadline.cancel()
             evolving.result()

@@ -61,8 +61,11 @@ class Planner:
         reason = evident_reason(instance, self.budget.share(EVIDENT_SHARE).deadline)
         return None if reason is None else Result("infeasible", "exact", reason=reason)
 
-    def result(self, incumbent: Incumbent, *, final: bool = True) -> Result:
-        """The incumbent as a result. Any plan has passed the checker."""
+    def result(self, incumbent: Incumbent, *, final: bool = True, split: bool = False) -> Result:
+        """The incumbent as a result. Any plan has passed the checker.
+
+        A `final` plan is tidied, and with `split` that may add patterns where they are free.
+        """
         best, bound, instance = incumbent.best, incumbent.bound, incumbent.instance
         method = "de" if self.method in ("de", "direct") else "exact"
         result = Result(
@@ -74,7 +77,9 @@ class Planner:
         if best is None:
             reason = "no plan was found, and none is ruled out; allow more time or relax a rule"
             return replace(result, bound=_rounded(bound), reason=reason)
-        plan = instance.plan(finished(instance, best.cutting) if final else best.cutting)
+        plan = instance.plan(
+            finished(instance, best.cutting, split=split) if final else best.cutting
+        )
         if faults := check(plan):
             raise RuntimeError(f"a solver made a plan that breaks a rule: {faults[0]}")
         proved = not cheaper(bound, float(plan.cost))

@@ -1,0 +1,143 @@
+"""The search through all shapes, with no other solver to find what it misses."""
+
+import math
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from desuite.core.clock import Deadline
+from desuite.trimloss import Order, Problem, Rules, Stock, plan, read_orders, tradeoff
+from desuite.trimloss.exact import sweep
+from desuite.trimloss.exact.covers import Covers, tabulate
+from desuite.trimloss.exact.relaxation import Relaxation
+from desuite.trimloss.model.budget import Budget
+from desuite.trimloss.model.incumbent import Incumbent
+from desuite.trimloss.model.instance import Instance
+from desuite.trimloss.result import Pattern, Plan
+
+from .small_orders import brute_force, optimum, random_problem, seeds
+
+
+def planted(seed):
+    """A plan that only just meets its rules, so that any bound that is too high rules it out."""
+    draw = random.Random(seed)
+    widths = draw.sample(range(8, 41), draw.randint(3, 6))
+    patterns = []
+    for _ in range(draw.randint(2, 4)):
+        cuts = draw.choices(widths, k=draw.randint(1, 2))
+        stock = draw.choice([140, 140, 150 if seed % 3 == 0 else 140])
+        while sum(cuts) < stock - 50:
+            cuts.append(draw.choice([width for width in widths if width < 45]))
+        widths.append(last := stock - sum(cuts) - draw.choice([0, 0, 0, 1, 3]))
+        patterns.append(Pattern(stock, draw.choice([2, 3, draw.randint(1, 40)]), (*cuts, last)))
+    made, reels, runs = Counter(), Counter(), [pattern.runs for pattern in patterns]
+    for pattern in patterns:
+        made.update(pattern.cuts * pattern.runs)
+        reels[pattern.stock_width] += pattern.runs
+    orders = [
+        Order(width, count - draw.choice([0, 0, 0, count > 1]), most=count if seed % 2 else None)
+        for width, count in made.items()
+    ]
+    tight = {
+        "max_trim": max(p.stock_width - sum(p.cuts) for p in patterns),
+        "max_pieces": max(len(pattern.cuts) for pattern in patterns),
+        "min_runs": min(runs),
+        "max_runs": tuple(runs),
+        "min_reels": sum(runs),
+        "surplus_cost": "0.3",
+    }
+    rules = {name: value for name, value in tight.items() if draw.random() < 0.3}
+    stocks = [Stock(width, count=draw.choice([None, count])) for width, count in reels.items()]
+    return Plan(Problem(orders, stocks, Rules(max_patterns=len(runs), **rules)), patterns)
+
+
+def started(problem, relaxed):
+    incumbent = Incumbent(Instance.of(problem))
+    if relaxed:
+        incumbent.price(Relaxation(incumbent.instance).solve(Deadline()))
+    return incumbent
+
+
+@pytest.mark.parametrize("seed", seeds(200))
+def test_sweeps_alone_agree_with_brute_force_and_their_bounds_hold_at_every_pause(
+    seed, monkeypatch
+):
+    monkeypatch.setattr(sweep, "SLICE", 300)
+    monkeypatch.setattr(sweep, "REACH", (2, 3, 50)[seed % 3])
+    monkeypatch.setattr(sweep, "MAX_SLOTS", 99)
+    monkeypatch.setattr(Instance, "counts_setups", True)
+    problem = random_problem(seed)
+    incumbent, cheapest = started(problem, seed % 2), brute_force(problem)
+    sweeps = sweep.Sweeps(incumbent)
+    for _ in range(300):
+        sweeps.run(Budget(Deadline()), slices=1)
+        assert all(incumbent.materials[: n + 1].min() <= c + 1e-9 for n, c in cheapest.items())
+    if cheapest and incumbent.instance.setups[-1]:
+        sweeps.run(Budget(Deadline()))
+        assert incumbent.settled
+    if incumbent.settled:
+        assert incumbent.cost == pytest.approx(optimum(problem) if cheapest else math.inf)
+
+
+@pytest.mark.parametrize("seed", seeds(300))
+def test_a_plan_that_only_just_fits_is_not_missed(seed, monkeypatch):
+    monkeypatch.setattr(sweep, "REACH", (20, 500)[seed % 5 > 0])
+    known = planted(seed)
+    incumbent, slots = started(known.problem, seed % 4), len(known.patterns)
+    for count in range(slots, 0, -1):
+        search = sweep.Sweep(
+            incumbent, count, float(known.cost) + incumbent.instance.material_grain
+        )
+        while incumbent.best is None and not search.advance():
+            pass
+    assert incumbent.cost <= float(known.cost) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_table_holds_the_cheapest_cover_of_each_quantity(seed):
+    rng, top = np.random.default_rng(seed), 45
+    low = rng.integers(1, 15, 3)
+    high, tolls, overshoot = low + rng.choice([0, 1, 6], 3), rng.random(3), rng.choice([0, 2, 99])
+    covers = Covers.blank(np.ones(1), overshoot, top, 3)
+    tabulate(covers, np.array([low, high]), 0, tolls, top)
+    for first in range(3):
+        exactly = np.append(0, np.full(top + 99, np.inf))
+        for x in range(1, len(exactly)):
+            for slot in range(first, 3):
+                before = exactly[max(x - high[slot], 0) : max(x - low[slot] + 1, 0)]
+                exactly[x] = min(exactly[x], tolls[slot] + before.min(initial=np.inf))
+        surplus = np.arange(overshoot + 1)
+        cheapest = [(exactly[x + surplus] + surplus).min() for x in range(top + 1)]
+        assert covers.excess[first] == pytest.approx(cheapest)
+
+
+@pytest.mark.parametrize("price", ["0.000000000001", "0.333333333333", "999999999.999"])
+def test_sweeps_end_whatever_the_scale_of_the_costs(price):
+    orders = [Order(5, 7), Order(4, 3), Order(3, 5)]
+    problem = Problem(orders, [Stock(12, price), Stock(11, 1)], Rules(setup_cost="0.7"))
+    sweep.Sweeps(incumbent := started(problem, relaxed=True)).run(Budget(Deadline()), slices=500)
+    assert (incumbent.settled, incumbent.cost) == (True, pytest.approx(optimum(problem), rel=1e-9))
+
+
+def test_the_mill_is_proved_under_all_its_rules():
+    jobs = read_orders("sample:mill").jobs
+    results = [plan(job.problem, method="exact", time_limit=3600) for job in jobs]
+    assert [(r.status, round(r.cost, 3)) for r in results] == [
+        ("optimal", 33.943),
+        ("optimal", 30.343),
+    ]
+
+
+def test_every_point_of_a_front_is_proved():
+    pairs = [(1250, 30), (1100, 6), (1050, 4), (1000, 58), (985, 32), (940, 16), (720, 23)]
+    front = tradeoff(Problem([Order(*pair) for pair in pairs], [4200]), seed=1, max_evals=20_000)
+    assert len(front) >= 3
+    assert {result.status for result in front} == {"optimal"}
+
+
+def test_a_fibre_order_is_proved(data):
+    problem = read_orders(data / "trimloss/fiber/fiber29_5180.txt", setup_cost=1).problem
+    result = plan(problem, method="exact", time_limit=3600)
+    assert (result.status, result.cost) == ("optimal", 69)
