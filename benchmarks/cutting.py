@@ -7,11 +7,13 @@ table says otherwise, and every plan has passed the checker. All parts take abou
 import argparse
 import csv
 import json
+import math
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -23,19 +25,11 @@ from scipy import sparse
 from desuite.core.clock import Deadline
 from desuite.core.milp.model import Model
 from desuite.core.milp.solver import solve_model
-from desuite.trimloss import Problem, Result, plan, read_orders
+from desuite.trimloss import Order, Problem, Result, Rules, plan, read_orders
 from desuite.trimloss.model.instance import Instance
 from desuite.trimloss.model.layouts import all_layouts
 
 THESIS = {"ali-1": 19.6, "ali-2": 8.6, "ali-3": 10.3, "ali-4": 15.3}
-OTHER_STOCK = [
-    ("fiber/fiber18_5180.txt", 9080),
-    ("fiber/fiber26_5180.txt", 9080),
-    ("fiber/fiber29_5180.txt", 9080),
-    ("fiber/fiber28b_5180.txt", 3700),
-    ("orders/paper5600.txt", 8000),
-    ("orders/SeymaDogan.txt", 4500),
-]
 overruns: list[float] = []
 """Seconds by which each run passed its time limit."""
 
@@ -49,7 +43,7 @@ def references(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def read(file: str, **settings: Any) -> Problem:
+def read(file: str | Path, **settings: Any) -> Problem:
     return read_orders(folder() / file, **settings).problem
 
 
@@ -131,18 +125,25 @@ def thesis() -> None:
     def row(name: str, optimum: float) -> list[object]:
         problem = read_orders(f"sample:{name}").problem
         runs = [race(problem, optimum, 1, method="de", seed=seed) for seed in range(50)]
-        exact, taken = timed(problem, 10, "exact")
+        proofs = [timed(problem, 10, method) for method in ("exact", "auto")]
         return [
             name,
             optimum,
             sum(reaches(run, optimum) for run in runs),
             f"{median(run.seconds for run in runs):.3f}",
             f"{median(run.evaluations for run in runs):.0f}",
-            brief(exact),
-            f"{taken:.2f}",
+            *(f"{brief(result)} in {taken:.2f} s" for result, taken in proofs),
         ]
 
-    columns = ["Order", "Optimum", "`de`: of 50", "Median s", "Median evaluations", "`exact`", "s"]
+    columns = [
+        "Order",
+        "Optimum",
+        "`de`: of 50",
+        "Median s",
+        "Median evaluations",
+        "`exact`",
+        "`auto`",
+    ]
     table("The thesis's orders, 1 s a seed", columns, (row(*pair) for pair in THESIS.items()))
 
 
@@ -158,46 +159,95 @@ def direct() -> None:
     table(title, ["Order", "Optimum", "Costs", "Evaluations"], (row(*p) for p in THESIS.items()))
 
 
-def setups() -> None:
-    margins: dict[str, list[float]] = {"de": [], "auto": []}
+def fibre_orders(*cases: tuple[int, str]) -> None:
+    """The 20 fibre orders on each pair of a stock width and a setup cost."""
 
-    def row(reference: dict[str, str]) -> list[object]:
-        problem, cells = read(reference["file"], setup_cost=1), []
-        for method, found in margins.items():
-            result, _ = timed(problem, 5, method)
-            found.append(float(reference["cost"]) - (result.cost or np.inf))
-            cells.append(brief(result))
-        name = Path(reference["file"]).stem
-        return [name, reference["cost"], *cells, enumerated_milp(problem, 5), f"{result.bound:g}"]
+    def row(stock: int, setup: str) -> list[object]:
+        files = sorted((folder() / "fiber").glob("*.txt"))
+        runs = {
+            file.stem.removesuffix("_5180"): timed(
+                read(file, stock_width=stock, setup_cost=setup), 10
+            )
+            for file in files
+        }
+        gaps = {name: run.cost - run.bound for name, (run, _) in runs.items() if run.gap}
+        return [
+            stock,
+            setup,
+            len(runs) - len(gaps),
+            f"{max(gaps.values(), default=0):.2g}",
+            f"{sum(run.cost for run, _ in runs.values()):g}",
+            median(taken for _, taken in runs.values()),
+            ", ".join(f"{name} {brief(runs[name][0])} -{gap:.2g}" for name, gap in gaps.items()),
+        ]
 
-    columns = ["Order", "Reference", "`de`", "`auto`", "MILP", "Bound of `auto`"]
-    title = "A reel and a pattern each cost 1, 5 s: cost (reels, patterns)"
-    table(title, columns, map(row, references("setups.csv")))
-    for method, found in margins.items():
-        better, worse = sum(m > 0 for m in found), sum(m < 0 for m in found)
-        print(f"\n`{method}` is better on {better} of {len(found)} rows and worse on {worse}.")
+    columns = ["Stock", "Setup", "Proved", "Most above the bound", "Sum of costs", "Median s"]
+    title = "The 20 fibre orders, 10 s: cost (reels, patterns) and bound of those left open"
+    table(title, [*columns, "Open"], (row(*case) for case in cases))
+
+
+def fibre() -> None:
+    fibre_orders((5180, "1"))
+
+
+def costs() -> None:
+    fibre_orders((5180, "0.3"), (5180, "3"))
 
 
 def widths() -> None:
-    def row(file: str, width: int) -> list[object]:
-        problem = read(file, setup_cost=1, stock_width=width)
-        results = [brief(timed(problem, 5, method)[0]) for method in ("de", "auto")]
-        return [Path(file).stem, width, *results, enumerated_milp(problem, 5)]
+    fibre_orders((4000, "1"), (6500, "1"), (9080, "1"))
 
-    title = "Other stock widths; a reel and a pattern each cost 1, 5 s: cost (reels, patterns)"
-    table(title, ["Order", "Stock", "`de`", "`auto`", "MILP"], (row(*case) for case in OTHER_STOCK))
+
+def setups() -> None:
+    def row(reference: dict[str, str]) -> list[object]:
+        problem = read(reference["file"], setup_cost=1)
+        evolved, result = (timed(problem, 5, method)[0] for method in ("de", "auto"))
+        found = brief(evolved), brief(result), f"{result.bound:g}", enumerated_milp(problem, 5)
+        return [Path(reference["file"]).stem, reference["cost"], *found]
+
+    columns = ["Order", "Reference", "`de`", "`auto`", "Bound of `auto`", "MILP"]
+    title = "A reel and a pattern each cost 1, 5 s: cost (reels, patterns)"
+    table(title, columns, map(row, references("setups.csv")[::3]))
+
+
+def tight_book(seed: int) -> Problem:
+    """The orders that some random patterns cut, under rules that those patterns just meet."""
+    rng, made = np.random.default_rng(seed), Counter[int]()
+    widths, trim, runs = rng.integers(10, 26), rng.choice([30, 50, 100]), rng.integers(3, 6)
+    while len(made) < widths:
+        pool = [*made, *5 * rng.integers(120, 441, widths - len(made))]
+        for _ in range(2_000):
+            cuts = rng.choice(pool, rng.integers(3, 7)).tolist()
+            if 0 <= 5_600 - sum(cuts) <= trim and not set(cuts) <= set(made):
+                made.update(cuts * int(rng.integers(runs, runs + 6)))
+                break
+    rules = Rules(max_trim=int(trim), min_runs=int(runs), overrun=0, max_pieces=6)
+    return Problem([Order(*pair) for pair in made.items()], [5_600], rules)
+
+
+def tight() -> None:
+    runs = [race(tight_book(seed), math.inf, 10, seed=1) for seed in range(100)]
+    times = [run.seconds for run in runs if run.plan is not None]
+    failed = [seed for seed, run in enumerate(runs) if run.plan is None]
+    found = len(times), median(times), float(np.percentile(times, 90)), max(times), failed
+    columns = ["With a plan", "Median s", "90% within s", "Most s", "Seeds without"]
+    table("100 books with tight rules, 10 s: the time to a first plan", columns, [found])
 
 
 def known() -> None:
-    def row(file: str, best: object, **settings: Any) -> list[object]:
-        result, taken = timed(read(file, **settings), 10)
-        return [Path(file).stem, best, brief(result), f"{result.bound:g}", f"{taken:.2f}"]
+    def row(name: str, best: object, problem: Problem) -> list[object]:
+        result, taken = timed(problem, 10)
+        return [name, best, brief(result), f"{result.bound:g}", f"{taken:.2f}"]
 
-    rows = [row("orders/paper5600.txt", "73.1 (73, 10)", setup_cost="0.01")]
+    jobs = enumerate(read_orders("sample:mill").jobs, 1)
+    rows = [row(f"sample:mill, job {number}", "", job.problem) for number, job in jobs]
+    rows += [row("paper5600", "73.1 (73, 10)", read("orders/paper5600.txt", setup_cost="0.01"))]
     rows += [
-        row(r["file"], r["best_known"]) for r in references("optima.csv") if "minlp" in r["file"]
+        row(Path(case["file"]).stem, case["best_known"], read(case["file"]))
+        for case in references("optima.csv")
+        if "minlp" in case["file"]
     ]
-    title = "paper5600 with setups at 0.01, and MINLPLib; `auto`, 10 s: cost (reels, patterns)"
+    title = "The mill, paper5600 with setups at 0.01, and MINLPLib; `auto`, 10 s: cost (reels, patterns)"
     table(title, ["Order", "Best known", "Found", "Bound", "s"], rows)
 
 
@@ -283,15 +333,15 @@ def start() -> None:
 
 
 def main() -> None:
-    parts = {
-        part.__name__: part for part in (thesis, direct, setups, widths, known, reels, large, start)
-    }
+    every = thesis, direct, fibre, costs, widths, setups, known, tight, reels, large, start
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
     chosen = parser.parse_args().parts or list(parts)
     if unknown := set(chosen) - set(parts):
         parser.error(f"unknown part {unknown.pop()!r}")
-    plan(read_orders("sample:ali-2").problem, max_evals=500)  # compiles and loads
+    for problem in (read_orders("sample:mill").jobs[0].problem, tight_book(1_001)):
+        plan(problem, max_evals=500)  # compiles and loads
     for name in chosen:
         parts[name]()
     if overruns:
