@@ -7,7 +7,7 @@ brings a HiGHS of its own, so the two must not be called in one process.
 from typing import Any
 
 from desuite.knapsack import Problem
-from desuite.knapsack.rules import Exclusion, Group, ItemCount, Minimum, Prerequisite
+from desuite.knapsack.rules import Exclusion, Group, ItemCount, Minimum, Prerequisite, Rule
 
 MANY = 10**6
 """This stands for no limit. The capacities of the generated problems allow far fewer copies."""
@@ -64,16 +64,20 @@ def _write(problem: Problem, variable: Any, total: Any, add: Any) -> list[Any]:
     for item in problem.required:
         add(counts[item] >= 1)
     for rule in problem.rules:
-        match rule:
-            case Prerequisite(item, needed):
-                add(taken(item) <= taken(needed))
-            case Exclusion(item, other):
-                add(taken(item) + taken(other) <= 1)
-            case Group(_, members, exactly):
-                present = total([taken(item) for item in members])
-                add(present == 1 if exactly else present <= 1)
-            case Minimum(resource, amount):
-                add(use(resource) >= amount)
-            case ItemCount(number, at_most):
-                add(total(counts) <= number if at_most else total(counts) >= number)
+        add(_written(rule, taken, use, total, counts))
     return counts
+
+
+def _written(rule: Rule, taken: Any, use: Any, total: Any, counts: list[Any]) -> Any:
+    match rule:
+        case Prerequisite(item, needed):
+            return taken(item) <= taken(needed)
+        case Exclusion(item, other):
+            return taken(item) + taken(other) <= 1
+        case Group(_, members, exactly):
+            present = total([taken(item) for item in members])
+            return present == 1 if exactly else present <= 1
+        case Minimum(resource, amount):
+            return use(resource) >= amount
+        case ItemCount(number, at_most):
+            return total(counts) <= number if at_most else total(counts) >= number

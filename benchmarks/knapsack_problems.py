@@ -23,7 +23,7 @@ HARDER_KINDS = ("many-requires", "many-excludes", "platforms", "large-groups")
 """Rules so dense that they, more than the resources, decide the selection."""
 
 
-def correlated(
+def correlated(  # noqa: C901 (it is one flat list of recipes)
     items: int, resources: int, seed: int = 1, kind: str = "plain", *, is_loose: bool = False
 ) -> Problem:
     """Follow Chu and Beasley's recipe at their hardest tightness, and add one kind of rule.

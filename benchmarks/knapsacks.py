@@ -2,23 +2,28 @@
 
     DESUITE_DATA=... python benchmarks/knapsacks.py [PART ...]
 
-The parts small, chu-beasley and large go by the clock, and run by default. The parts thesis,
-transfers and ablation go by evaluations. Every solver gets one core.
+The parts small, chu-beasley, rules-500, rules-5000 and large go by the clock, and run by default.
+So does dense-rules, which does not run by default. The parts brute, thesis, transfers and ablation
+go by evaluations. Every solver gets one core.
 """
 
 import csv
 import os
 import resource
 import sys
-import time
+from collections import Counter
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean, pstdev
 from typing import Any
 
 import numpy as np
+from knapsack_brute import SmallCase
+from knapsack_peers import cp_sat, highs
+from knapsack_problems import HARDER_KINDS, KINDS, correlated
 from printing import row
 
 from desuite import knapsack
@@ -26,6 +31,8 @@ from desuite.core.clock import Deadline
 from desuite.knapsack import Problem, check_selection, read_problems
 
 SECONDS = 5.0
+SEED = 2027
+"""No setting was chosen on the problems of this seed, or on the small cases from it on."""
 THESIS_MEANS = {
     "WEING3": 95_673.5,
     "WEING7": 1_095_391,
@@ -51,14 +58,6 @@ def in_child(function: Callable[..., Any], *arguments: Any) -> Any:
         return pool.submit(function, *arguments).result()
 
 
-def correlated(items: int, resources: int, seed: int = 1) -> Problem:
-    """By Chu and Beasley's recipe, at their hardest tightness."""
-    rng = np.random.default_rng(seed)
-    weights = rng.integers(1, 1001, (resources, items))
-    values = (weights.mean(axis=0) + 500 * rng.random(items)).astype(int)
-    return Problem(values, weights, weights.sum(axis=1) // 4)
-
-
 def until_optimum(problem: Problem, seconds: float | None, **options: Any) -> knapsack.Result:
     """DE alone, ended from outside once it has the file's optimum."""
     deadline = Deadline(seconds)
@@ -71,7 +70,7 @@ def until_optimum(problem: Problem, seconds: float | None, **options: Any) -> kn
 
 
 def small() -> None:
-    knapsack.solve(correlated(20, 2), max_evals=100)  # load the kernels and start HiGHS
+    knapsack.solve(correlated(20, 2), max_evals=100)  # This loads the kernels.
     header(
         "file", "problems", "DE runs optimal in 1 s", "mean s", "worst s", "auto proves", "worst s"
     )
@@ -86,35 +85,56 @@ def small() -> None:
         row(name, len(problems), *de, proved, f"{max(run.seconds for run in autos):.2f}")
 
 
-def cp_sat(values: list[int], weights: list[list[int]], capacities: list[int]) -> list[int]:
-    from ortools.sat.python import cp_model
+def contest(problem: Problem) -> tuple[list[float], list[knapsack.Result]]:
+    """The values of de, auto, HiGHS and CP-SAT, with NaN for none; and the first two results.
 
-    model = cp_model.CpModel()
-    take = [model.new_bool_var(f"x{item}") for item in range(len(values))]
-    for uses, capacity in zip(weights, capacities, strict=True):
-        model.add(cp_model.LinearExpr.weighted_sum(take, uses) <= capacity)
-    model.maximize(cp_model.LinearExpr.weighted_sum(take, values))
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = SECONDS, 1
-    found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return [item for item, variable in enumerate(take) if found and solver.value(variable)]
+    The peers are charged neither for starting nor for building their models.
+    """
+    results = [
+        knapsack.solve(problem, method=m, seed=1, time_limit=SECONDS) for m in ("de", "auto")
+    ]
+    values = [np.nan if each.value is None else float(each.value) for each in results]
+    for peer in (highs, cp_sat):
+        counts = in_child(peer, problem, SECONDS)
+        verdict = check_selection(problem, range(len(counts)), counts)
+        values.append(np.nan if verdict.faults else float(verdict.value))
+    return values, results
 
 
-def contest(problem: Problem) -> tuple[list[float], float]:
-    """The values of de, auto, HiGHS and CP-SAT, and how long auto took."""
-    from desuite.core.milp.solver import warm_up
+def rules(kinds: Iterable[str], items: int) -> None:
+    header("rule", "de, % below the best of the four", "auto", "HiGHS", "CP-SAT", "auto's own gap")
+    gaps, wins, longest = [], 0, 0.0
+    for kind in kinds:
+        values, (_, auto) = contest(correlated(items, 10, SEED, kind))
+        gaps.append(100 * (1 - np.array(values) / np.nanmax(values)))
+        wins += values[1] >= np.nanmax([-np.inf, *values[2:]])
+        longest = max(longest, auto.seconds)
+        row(kind, *(f"{gap:.3f}" for gap in gaps[-1]), f"{100 * auto.gap:.3f}")
+    row("**mean of those found**", *(f"**{gap:.4f}**" for gap in np.nanmean(gaps, axis=0)), "")
+    print(
+        f"\nauto was no worse than both peers on {wins} of {len(gaps)}, in {longest:.2f} s at most."
+    )
 
-    results = []
-    for method in ("de", "auto", "exact"):
-        if method == "exact":  # the peer is not charged for starting its process
-            warm_up()
-            time.sleep(0.4)
-        results.append(knapsack.solve(problem, method=method, seed=1, time_limit=SECONDS))
-    numbers = (each.tolist() for each in (problem.values, problem.weights, problem.capacities))
-    verdict = check_selection(problem, in_child(cp_sat, *numbers))
-    if verdict.faults:
-        raise RuntimeError(verdict.faults)
-    return [*(float(each.value or 0) for each in results), float(verdict.value)], results[1].seconds
+
+def brute(cases: int = 2000, max_evals: int = 1500) -> None:
+    """Every third case also asks for three alternatives."""
+    tallies = {method: Counter[str]() for method in ("auto", "exact", "de")}
+    for seed in range(SEED, SEED + cases):
+        case, more = SmallCase(seed), 3 * (seed % 3 == 0)
+        for method, tally in tallies.items():
+            result = knapsack.solve(
+                case.problem, method=method, seed=1, max_evals=max_evals, alternatives=more
+            )
+            values = [
+                each.value for each in (result, *result.alternatives) if each.value is not None
+            ]
+            tally["best"] += values[:1] == case.ranking[:1] and result.status != "unknown"
+            tally["list"] += values == case.ranking[: 1 + more]
+            tally["proved"] += result.status in ("optimal", "infeasible")
+            tally["false"] += bool(case.falsehoods(result))
+    header("method", "cases", "best is right", "whole list is right", "proved", "false claims")
+    for method, tally in tallies.items():
+        row(method, cases, *(tally[name] for name in ("best", "list", "proved", "false")))
 
 
 def chu_beasley_instances(indices: Iterable[int]) -> list[tuple[str, Problem, int]]:
@@ -130,13 +150,12 @@ def chu_beasley_instances(indices: Iterable[int]) -> list[tuple[str, Problem, in
 
 
 def chu_beasley() -> None:
-    knapsack.solve(correlated(20, 2), max_evals=100)
     header("instance", "best known", "de, gap %", "auto", "HiGHS", "CP-SAT")
     gaps, longest = [], 0.0
     for name, problem, best in chu_beasley_instances((0, 10, 20)):
-        values, seconds = contest(problem)
+        values, (_, auto) = contest(problem)
         gaps.append([100 * (1 - value / best) for value in values])
-        longest = max(longest, seconds)
+        longest = max(longest, auto.seconds)
         row(name, best, *(f"{gap:.3f}" for gap in gaps[-1]))
     row(f"**mean of {len(gaps)}**", "", *(f"**{gap:.4f}**" for gap in np.mean(gaps, axis=0)))
     print(f"\nThe longest run of auto took {longest:.2f} s of {SECONDS:g}.")
@@ -213,14 +232,18 @@ def ablation(max_evals: int = 20_000) -> None:
 PARTS = {
     "small": small,
     "chu-beasley": chu_beasley,
+    "rules-500": partial(rules, KINDS, 500),
+    "rules-5000": partial(rules, KINDS, 5000),
     "large": large,
+    "dense-rules": partial(rules, HARDER_KINDS, 500),
+    "brute": brute,
     "thesis": thesis,
     "transfers": transfers,
     "ablation": ablation,
 }
 
 if __name__ == "__main__":
-    chosen = sys.argv[1:] or list(PARTS)[:3]
+    chosen = sys.argv[1:] or list(PARTS)[:5]
     if not set(chosen) <= set(PARTS):
         sys.exit(f"The parts are {', '.join(PARTS)}.")
     for part in chosen:

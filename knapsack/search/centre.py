@@ -56,6 +56,12 @@ class Centre:
         rows = self.instance.program.floats
         return rows.values - self.prices @ rows.dense
 
+    @property
+    def lacks_members(self) -> bool:
+        """Whether some group from which an item is owed is empty."""
+        instance = self.instance
+        return bool(instance.owed and -self.x @ instance.program.weights[:, -1] < instance.owed)
+
     def floored_prices(self, values: Ints, weights: Ints) -> Floats:
         """Return the prices with their floor, which is measured on the given items."""
         sizes = np.maximum(np.abs(weights).mean(axis=0), 1)

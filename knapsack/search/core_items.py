@@ -26,7 +26,7 @@ SIZE_POWERS = (0.5, 1)
 """A large item's margin says less about it than the same margin says about a small one. So it is
 divided by a power of the item's size, which is drawn from this range for each round."""
 BULK = 2.0
-"""Several copies enter the core as one item only up to this many times the size of a large item."""
+"""Several copies enter the core as one item only up to this many times the median size."""
 RANKINGS = 256
 NOISE = 0.6
 """How far an item strays among the rankings, in units of the core's median leaning."""
@@ -75,7 +75,7 @@ class Core:
         leanings = gains / (sizes / copies) ** rng.uniform(*SIZE_POWERS)
         unevenness = 1 + min(np.log(sizes / copies).std(), MOST_UNEVEN)
         count = round(width * unevenness * (BASE_SIZE + PER_RESOURCE * len(slack)))
-        is_bulky = (copies > 1) & (sizes > width * BULK * np.quantile(sizes / copies, 0.9))
+        is_bulky = (copies > 1) & (sizes > width * BULK * np.median(sizes / copies))
         items = _nearest(np.where(is_bulky, np.inf, -leanings), inside, count)
 
         moves, inside, signs = moves.take(items), inside[items], np.where(inside[items], -1, 1)
@@ -103,11 +103,15 @@ class Core:
         """Return the program's point for a choice of the core's items."""
         return self.centre.x + (chosen != self.tables.inside[:-1]) @ self.moves.changes
 
-    @property
-    def offset(self) -> int:
-        """What the value of a choice of the core's items lacks of the value of its point."""
+    def best_of(self, choices: Mask, threshold: int) -> Iterator[tuple[int, Ints]]:
+        """Yield the value and point of each different choice that fits and reaches `threshold`."""
         program, tables = self.centre.instance.program, self.tables
-        return int(program.values @ self.centre.x - tables.values @ tables.inside)
+        offset = program.values @ self.centre.x - tables.values @ tables.inside
+        choices = np.unique(choices[offset + choices @ tables.values[:-1] >= threshold], axis=0)
+        choices = choices[(choices @ tables.weights[:-1] <= tables.capacities).all(axis=1)]
+        totals = offset + choices @ tables.values[:-1]
+        for at in np.argsort(-totals, kind="stable"):
+            yield int(totals[at]), self.point(choices[at])
 
     def neighbours(self) -> Iterator[tuple[int, Ints]]:
         """Yield the value and point of each move, and each pair of moves, that fits; best first."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from itertools import islice, repeat, takewhile
+from itertools import count, islice, repeat, takewhile
 
 import numpy as np
 from scipy.optimize import LinearConstraint, OptimizeResult
@@ -35,8 +35,15 @@ LEAST_SHARE = 16
 """Fewer trials than this are not worth handing to a thread."""
 MOST_TIES = 64
 """Rounded values hide small differences, so up to this many more points are valued exactly."""
+RAW_GENE = 0.75
+"""In a round without repair, a random gene leaves its item as it is with this chance."""
+RAW_EVERY, LARGEST_RAW = 3, 60
+"""The repair hides the selections that are next best, or that tie once rounded. Where those are
+wanted, one round in so many goes without it, if the core has at most so many items."""
 FIRST_SWEEPS, LAST_SWEEPS = 3, 200
 """A centre with links is annealed for so many sweeps, at first and at most."""
+STUCK_REPEATS = 4
+"""After so many rounds that end on the same value, a fresh centre is worth its time."""
 FRACTIONS_PER_ROW = 4
 """With more fractions than this for each dense row, the LP's point is a poor guide to the links."""
 
@@ -96,27 +103,28 @@ class Evolution:
         """Yield the centre of each round.
 
         For plain items the LP's point serves throughout. Moves of linked items and of copies reach
-        only so far, so there every other round starts from the best selection. Annealing adds
-        fresh centres where the LP's is poor, or has been exhausted.
+        only so far, so there every other round starts from the best selection. Annealing supplies
+        centres where the LP's point is a poor guide to the links, or has led to nothing.
         """
-        instance, incumbent, shares = self._instance, self._incumbent, self._relaxation.shares
-        first = Centre.rounded(instance, self._relaxation)
-        if instance.is_linked:
-            first = first.annealed(FIRST_SWEEPS, self._rng, incumbent.deadline, is_cold=True)
-        elif (instance.program.upper == 1).all():
+        instance, incumbent, relaxation = self._instance, self._incumbent, self._relaxation
+        centre = first = Centre.rounded(instance, relaxation)
+        if not instance.is_linked and (instance.program.upper == 1).all():
             yield from repeat(first)
-        fractions = (np.abs(shares - shares.round()) > WHOLE).sum()
-        is_poor = not self._relaxation.is_solved or fractions > FRACTIONS_PER_ROW * (
-            len(first.prices) + 1
-        )
-        centre, sweeps = first, FIRST_SWEEPS
-        while True:
+        if instance.is_linked and (not relaxation.is_solved or first.lacks_members):
+            centre = first.annealed(FIRST_SWEEPS, self._rng, incumbent.deadline, is_cold=True)
+        fractions = (np.abs(relaxation.shares - relaxation.shares.round()) > WHOLE).sum()
+        is_poor = not relaxation.is_solved or fractions > FRACTIONS_PER_ROW * len(first.prices)
+        for number in count(1):
             yield centre
-            centre = replace(centre, x=incumbent.entries[0].x) if incumbent.entries else centre
-            yield centre
-            if instance.is_linked and (is_poor or self.repeats):
-                sweeps = min(4 * sweeps, LAST_SWEEPS)
+            if incumbent.entries:
+                centre = replace(centre, x=incumbent.entries[0].x)
+                yield centre
+            is_stuck = not incumbent.entries or self.repeats >= STUCK_REPEATS
+            if instance.is_linked and (is_poor or is_stuck):
+                sweeps = min(FIRST_SWEEPS * 4**number, LAST_SWEEPS)
                 centre = centre.annealed(sweeps, self._rng, incumbent.deadline)
+                if relaxation.is_solved:  # Its prices rank the moves better than the annealed ones.
+                    centre = replace(centre, prices=first.prices)
             else:
                 centre = first
 
@@ -127,12 +135,16 @@ class Evolution:
         size = min(FIRST_SIZE << number, LAST_SIZE, largest)
         costs, spent = -tables.values[:-1].astype(float), incumbent.evaluations
         best, last_gain, total = (np.inf, np.inf), 0, None
+        is_raw = self._is_fussy and number % RAW_EVERY == 1 and len(costs) <= LARGEST_RAW
+        if is_raw:
+            tables = tables._replace(
+                thresholds=np.where(tables.inside[:-1], 1 - RAW_GENE, RAW_GENE)
+            )
 
         def evaluate(points: Floats) -> Floats:
             losses = np.einsum("ij,j->i", points, costs)
             if self._is_fussy:
-                order, offset = np.argsort(losses, kind="stable"), core.offset
-                self._offer((offset - losses[at], core.point(points[at] > 0.5)) for at in order)
+                self._offer(core.best_of(points > 0.5, incumbent.threshold))
             return losses
 
         def follow(result: OptimizeResult) -> bool:
@@ -156,9 +168,9 @@ class Evolution:
                 crossover_rate=CROSSOVER_RATE,
                 bound_repair="clip",
             ),
-            constraints=_constraints(tables),
+            constraints=_constraints(tables, is_raw),
             vectorized=True,
-            repair=partial(self._repair, tables),
+            repair=partial(self._repair, tables, not is_raw),
             unique=True,
             seed=self._rng,
             max_evals=None if budget is None else budget - spent,
@@ -186,23 +198,26 @@ class Evolution:
     def _offer(self, points: Iterator[tuple[float, Ints]]) -> None:
         """Offer the first of some points, which come with their totals and the best first."""
         incumbent = self._incumbent
-        most = incumbent.places + MOST_TIES * self._instance.is_rounded
+        most = 2 * incumbent.places + MOST_TIES  # Some are listed already.
         for _, x in islice(takewhile(lambda each: each[0] >= incumbent.threshold, points), most):
             incumbent.offer(x, "de")
 
-    def _repair(self, tables: Tables, points: Floats, rng: np.random.Generator) -> Floats:
+    def _repair(
+        self, tables: Tables, improves: bool, points: Floats, rng: np.random.Generator
+    ) -> Floats:
         points, keys = np.array(points, order="C"), rng.integers(2**62, size=len(points))
         parts = max(min(self.threads, len(points) // LEAST_SHARE), 1)
         mine, *others = zip(np.array_split(points, parts), np.array_split(keys, parts), strict=True)
-        tasks = [self._pool.submit(repair_trials, *part, tables) for part in others]
-        repair_trials(*mine, tables)
+        tasks = [self._pool.submit(repair_trials, *part, tables, improves) for part in others]
+        repair_trials(*mine, tables, improves)
         for task in tasks:
             task.result()
         return points
 
 
-def _constraints(tables: Tables) -> list[LinearConstraint]:
+def _constraints(tables: Tables, is_raw: bool) -> list[LinearConstraint]:
     """The engine need not look at the capacities if dropping items always makes a trial fit."""
-    if (tables.weights >= 0).all() and (tables.capacities >= 0).all() and not tables.has_clashes:
+    is_signed = (tables.weights < 0).any() or (tables.capacities < 0).any()
+    if not len(tables.capacities) or not (is_raw or is_signed or tables.has_clashes):
         return []
     return [LinearConstraint(tables.weights[:-1].T, ub=tables.capacities)]  # pyright: ignore

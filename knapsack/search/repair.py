@@ -13,18 +13,25 @@ FAR_AHEAD = -(2**60)
 """Any selection that fits is better than one that does not."""
 
 
-def repair_trials(trials: Floats, keys: Ints, tables: Tables) -> None:
+def repair_trials(trials: Floats, keys: Ints, tables: Tables, improves: bool = True) -> None:
     """Rewrite each trial as the zeros and ones of the best selection found from it.
 
     If none is found that fits, it is the greedy repair's, which overfills less than the trial.
+    Unless it `improves`, a trial is only rid of its clashes.
     """
     window = new_window(len(tables.capacities))
-    _repair_each(trials, keys, tables, new_choice(tables), new_choice(tables), window)
+    _repair_each(trials, keys, tables, new_choice(tables), new_choice(tables), window, improves)
 
 
 @lean_kernel
 def _repair_each(
-    trials: Floats, keys: Ints, tables: Tables, trial: Choice, best: Choice, window: Window
+    trials: Floats,
+    keys: Ints,
+    tables: Tables,
+    trial: Choice,
+    best: Choice,
+    window: Window,
+    improves: bool,
 ) -> None:
     for t in range(len(trials)):
         order = tables.orders[random_index(keys[t], 0, len(tables.orders))]
@@ -33,11 +40,12 @@ def _repair_each(
             best.chosen[item], best.blocked[item] = trial.chosen[item], trial.blocked[item]
         for r in range(len(trial.slack)):
             best.slack[r] = trial.slack[r]
-        behind = 0 if drop_and_add(best, tables, order) else FAR_AHEAD
-        for item in range(len(order)):
-            behind += (int(best.chosen[item]) - int(trial.chosen[item])) * tables.values[item]
-        open_window(window, tables, trial, order)
-        walk(window, tables, trial, best.chosen, behind, keys[t])
+        if improves:
+            behind = 0 if drop_and_add(best, tables, order) else FAR_AHEAD
+            for item in range(len(order)):
+                behind += (int(best.chosen[item]) - int(trial.chosen[item])) * tables.values[item]
+            open_window(window, tables, trial, order)
+            walk(window, tables, trial, best.chosen, behind, keys[t])
         for item in range(len(order)):
             trials[t, item] = best.chosen[item]
 

@@ -24,6 +24,9 @@ PROOF_SHARE = 0.7
 LOOK_SHARE, LOOK_AFTER, LEAST_LOOK = 0.08, 0.2, 1.0
 """If DE has not settled after this part of the budget, the exact method gets this share for one
 look, provided that it comes to so many seconds."""
+UNEVEN_SIZES, UNEVEN_SHARE = 0.6, 0.65
+"""Where the logarithms of the items' sizes deviate more than this, a few large items decide much.
+Branching is then strong and DE's rounds disagree, so that look gets this share."""
 COLUMNS_PER_REPEAT, MOST_REPEATS = 30, 5
 """DE has settled once it has found the best value again, and once more per so many columns."""
 EVALS_PER_NODE, LEAST_NODES = 20, 2_000
@@ -57,6 +60,10 @@ class _Schedule:
         self._controls = controls
         largest = math.inf if controls.method == "exact" else WORTH_PROVING
         self._prover = Prover(incumbent, relaxation, largest)
+        weights = np.abs(relaxation.program.weights)
+        sizes = (weights / weights.mean(axis=0).clip(1e-9)).sum(axis=1)
+        is_uneven = not sizes.any() or np.log(sizes[sizes > 0]).std() > UNEVEN_SIZES
+        self._look_share = UNEVEN_SHARE if is_uneven else LOOK_SHARE
 
     def run(self, transfer: str) -> None:
         incumbent, controls, deadline = self._incumbent, self._controls, self._incumbent.deadline
@@ -89,10 +96,10 @@ class _Schedule:
         """Give the exact method turns between DE's rounds, or beside them on a spare core."""
         given, threads = 0.0, self._controls.threads
         beside: Future[None] | None = None
-        for _ in evolution.rounds():
+        for number, _ in enumerate(evolution.rounds()):
             if beside is not None and not beside.done():
                 continue
-            if not given:
+            if not given and (number == 0 or evolution.repeats or evolution.is_spent):
                 self._prover.try_quickly()
             share = self._share(evolution)
             if share <= given or self._incumbent.deadline.expired:
@@ -119,7 +126,7 @@ class _Schedule:
             return PROOF_SHARE * (
                 is_settled or incumbent.evaluations > LOOK_AFTER * controls.max_evals
             )
-        share = min((PROOF_SHARE if is_settled else LOOK_SHARE) * controls.threads, 1)
+        share = min((PROOF_SHARE if is_settled else self._look_share) * controls.threads, 1)
         is_late = deadline.elapsed > LOOK_AFTER * deadline.seconds
         return (
             share if is_settled or (is_late and share * deadline.remaining >= LEAST_LOOK) else 0.0
