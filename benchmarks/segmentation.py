@@ -118,10 +118,10 @@ def tuning() -> None:
 
     def rows() -> Iterator[tuple[object, ...]]:
         for name, make in tasks.items():
-            drawn, *unseen = (make(seed) for seed in range(FIRST_SEED, FIRST_SEED + 5))
-            start = time.perf_counter()
+            drawn, *unseen = (make(seed) for seed in range(2 * FIRST_SEED, 2 * FIRST_SEED + 5))
+            start = np.array([time.perf_counter(), time.process_time()])
             recipe = tune(drawn.image, drawn.truth == drawn.objects, seed=1, workers=-1).recipe
-            seconds = time.perf_counter() - start
+            seconds, cpu = np.array([time.perf_counter(), time.process_time()]) - start
             peers: dict[str, float] = {}
             for case in unseen:
                 for pipeline, found in pipelines(case):
@@ -129,9 +129,15 @@ def tuning() -> None:
                     peers[pipeline] = peers.get(pipeline, 0) + gained
             best = max(peers, key=peers.__getitem__)
             plain, ours = (np.mean([score(c, recipe=r) for c in unseen]) for r in (None, recipe))
-            yield name, f"{seconds:.1f}", *(f"{x:.3f}" for x in (plain, ours, peers[best])), best
+            yield (
+                name,
+                f"{seconds:.1f}",
+                f"{cpu:.1f}",
+                *(f"{x:.4f}" for x in (plain, ours, peers[best])),
+                best,
+            )
 
-    columns = "Task", "tune, s", "Plain Otsu", "Recipe", "Best of 60 pipelines", "Which"
+    columns = "Task", "tune, s", "CPU s", "Plain Otsu", "Recipe", "Best of 60 pipelines", "Which"
     table("Tuned on one 512 x 512 image; mean Dice on four others", columns, rows())
 
 

@@ -33,6 +33,7 @@ _MEANINGS = {
     "log": "Whether the logarithm of the levels is taken.",
     "background": 'A radius in pixels beyond that of the objects, or "auto".',
     "smooth": 'The standard deviation of a Gaussian filter in pixels, or "auto".',
+    "smooth_scale": 'The filter that "auto" chooses is scaled by this.',
     "classes": "The number of classes. They are numbered from 0, darkest first.",
     "criterion": "What places the thresholds in each image.",
     "offsets": "Each threshold then moves by this share of the distance between its classes.",
@@ -55,6 +56,7 @@ class Recipe:
 
     Args:
         channel: The channel that the command reads. `segment` gets grey levels, and ignores it.
+        smooth_scale: A factor for the width that ``smooth="auto"`` chooses.
         offsets: For each threshold, how far it is moved upwards from where the criterion puts it,
             as a share from -1 to 1 of the distance between the means of its two classes.
 
@@ -70,6 +72,7 @@ class Recipe:
     log: bool = False
     background: Width = 0
     smooth: Width = 0
+    smooth_scale: float | None = None
     classes: Classes = 3
     criterion: CriterionName = "otsu"
     offsets: tuple[float, ...] | None = None
@@ -108,6 +111,8 @@ class Recipe:
         require_between("the radius of the median", self.median, 0, MAX_MEDIAN)
         if self.smooth != "auto":
             require_between("smooth (or 'auto')", self.smooth, 0, MAX_SIGMA)
+        if self.smooth_scale is not None:
+            require_between("smooth_scale", self.smooth_scale, 0, MAX_SIGMA / 5)
         if self.background not in ("auto", 0):
             require_between("background (or 'auto')", self.background, 1, MAX_RADIUS)
 

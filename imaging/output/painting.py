@@ -59,7 +59,7 @@ def shown_range(result: Segmentation) -> tuple[float, float]:
     low, high = result.histogram.bulk
     if result.prepared:  # The histogram is of other levels, but the means are the original's.
         means = [each.mean for each in result.classes if each.share]
-        low, high = 1.25 * min(means) - 0.25 * max(means), 1.5 * max(means) - 0.5 * min(means)
+        low, high = min(means) - 0.6 * np.ptp(means), max(means) + 0.8 * np.ptp(means)
     return low, high if high > low else low + max(abs(low), 1)
 
 

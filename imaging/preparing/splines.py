@@ -1,13 +1,22 @@
 """Smooth fields over two or three axes, as products of cubic B-splines."""
 
 from collections.abc import Sequence
-from functools import reduce
+from contextlib import AbstractContextManager
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from threadpoolctl import ThreadpoolController
 
 from ...core.arrays import Floats
+
+_thread_pools = cache(ThreadpoolController)
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """The matrices here are so small that BLAS's threads would only wait for each other."""
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 def basis(positions: Floats, count: int) -> sparse.csr_array:

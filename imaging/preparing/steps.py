@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,9 @@ def prepare(stack: Stack, recipe: Recipe) -> Prepared:
     median, sigma = choose_smoothing(as_floats(even.stack), recipe.classes, not recipe.median)
     if median:  # It belongs before the other steps.
         even = evened_out(stack, replace(recipe, median=median))
-    return smoothed(even, sigma)
+    return smoothed(
+        even, sigma if recipe.smooth_scale is None else round(sigma * recipe.smooth_scale, 2)
+    )
 
 
 def evened_out(stack: Stack, recipe: Recipe) -> Prepared:
@@ -47,6 +50,7 @@ def evened_out(stack: Stack, recipe: Recipe) -> Prepared:
     from . import filters
     from .background import by_box, without
     from .shading import fit_shading
+    from .splines import one_blas_thread
 
     levels, steps = as_floats(stack), []
     if recipe.median:
@@ -56,10 +60,9 @@ def evened_out(stack: Stack, recipe: Recipe) -> Prepared:
         levels, lift = _logarithm(levels, is_whole=stack.dtype.kind != "f")
         steps.append(f"ln(level + {lift:g})" if lift else "ln(level)")
     if radius := recipe.background:
-        volumes = levels.volumes()
-        found = [
-            fit_shading(each) if radius == "auto" else by_box(each, radius) for each in volumes
-        ]
+        find = fit_shading if radius == "auto" else partial(by_box, radius=radius)
+        with one_blas_thread():
+            found = [find(volume) for volume in levels.volumes()]
         if any(found):
             levels = without(levels, found).held()
             how = "a fitted surface" if radius == "auto" else f"a box of radius {radius:g}"
@@ -76,7 +79,9 @@ def smoothed(even: Prepared, sigma: float) -> Prepared:
     stack, recipe, steps = even
     if sigma:
         stack, steps = gaussian(as_floats(stack), sigma), (*steps, f"a Gaussian of sigma {sigma:g}")
-    return Prepared(_rounded(stack) if steps else stack, replace(recipe, smooth=sigma), steps)
+    return Prepared(
+        _rounded(stack) if steps else stack, replace(recipe, smooth=sigma, smooth_scale=None), steps
+    )
 
 
 def as_floats(stack: Stack) -> Stack:

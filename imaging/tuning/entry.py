@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import median
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -10,6 +11,8 @@ from ...core.clock import Deadline
 from ...core.controls import Controls
 from ...core.errors import InputError, require_count
 from ..model.stack import HasStack, Stack, as_stack
+from ..preparing.splines import one_blas_thread
+from ..preparing.steps import prepare
 from ..recipe import Recipe
 from ..settings import Settings
 from ..solver.pipeline import segment_stack
@@ -21,6 +24,11 @@ if TYPE_CHECKING:
 
 Images = ArrayLike | HasStack | Sequence[ArrayLike | HasStack]
 
+EVALUATIONS = 320
+ADAPTING = 0.003
+"""Smoothing that follows each image's noise is worth so much of the training Dice."""
+LEAST_SCALE, MOST_SCALE = 0.8, 4
+"""With less of the automatic width, Otsu's threshold may fall into the noise of the background."""
 SECONDS = 120.0
 """The time limit if neither a time nor a budget is given. Only large examples reach it."""
 MAX_PIXELS = 32_000_000
@@ -96,11 +104,19 @@ def tune(
     deadline = controls.start(SECONDS)
     lesson = read_masks([each.held() for each in stacks], masks, classes, undrawn, invert)
     trained, tested, held_out = hold_out(lesson)
-    recipe, evaluations, stop = search_recipe(lesson, trained, controls, deadline)
+    budget = controls.max_evals or EVALUATIONS
+    with one_blas_thread():
+        searched = replace(controls, max_evals=max(budget - 1, 1))
+        recipe, evaluations = search_recipe(lesson, trained, searched, deadline)
+    fitted = _score(recipe, trained)
+    if evaluations < budget:
+        following, evaluations = _following_noise(recipe, trained), evaluations + 1
+        if (own := _score(following, trained)) > fitted - ADAPTING:
+            recipe, fitted = following, own
 
     score, notes = _score(recipe, tested), list(lesson.notes)
     otsu = _score(Recipe(classes=lesson.classes, object_classes=lesson.object_classes), tested)
-    if deadline.expired or stop == "interrupted":
+    if evaluations < budget and deadline.expired:
         notes.append("The search was stopped early; with a longer --time-limit it may do better.")
     if score < POOR:
         notes.append(
@@ -111,7 +127,7 @@ def tune(
         recipe=recipe,
         dice=score,
         otsu_dice=otsu,
-        training_dice=_score(recipe, trained),
+        training_dice=fitted,
         held_out=held_out,
         evaluations=evaluations,
         notes=tuple(notes),
@@ -121,6 +137,19 @@ def tune(
 def _stacks(images: Any) -> list[Stack]:
     several = isinstance(images, list | tuple) and not any(isinstance(x, list) for x in images)
     return [replace(as_stack(each), workers=1) for each in (images if several else [images])]
+
+
+def _following_noise(recipe: Recipe, examples: list[Example]) -> Recipe:
+    """Restate the recipe's Gaussian as a multiple of the one that "auto" chooses.
+
+    The best width for the examples is often barely enough, and would fail on a noisier image.
+    """
+    automatic = replace(recipe, smooth="auto")
+    usual = median(float(prepare(each.image, automatic).recipe.smooth) for each in examples)
+    if not (usual and recipe.smooth):
+        return automatic
+    scale = min(max(float(recipe.smooth) / usual, LEAST_SCALE), MOST_SCALE)
+    return replace(automatic, smooth_scale=round(scale, 2))
 
 
 def _score(recipe: Recipe, examples: list[Example]) -> float:

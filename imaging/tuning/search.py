@@ -46,7 +46,6 @@ STARTS: list[dict[str, Any]] = [
 """The first population has plain Otsu and the pipelines that a person would try."""
 ALGORITHM = JDE(strategy="best/1/bin", population_size=16)
 """An evaluation takes milliseconds, so a few hundred have to do, and the search is greedy."""
-EVALUATIONS = 320
 
 STEP_PRICE = 0.0004
 """Each step must add this to the training Dice, so that none is fitted to chance."""
@@ -56,8 +55,8 @@ CACHED_PIXELS = 1 << 25
 
 def search_recipe(
     lesson: Lesson, examples: list[Example], controls: Controls, deadline: Deadline
-) -> tuple[Recipe, int, str]:
-    """Return the best recipe for the examples, the evaluations made, and why the search ended."""
+) -> tuple[Recipe, int]:
+    """Return the best recipe for the examples, and the number of evaluations."""
     plain = Recipe(classes=lesson.classes, object_classes=lesson.object_classes)
     ladders = [*LADDERS.values(), *[OFFSETS] * (lesson.classes - 1)]
     examples = [each for each in examples if (each.truth != UNDRAWN).any()]
@@ -85,11 +84,11 @@ def search_recipe(
         integrality=True,
         vectorized=True,
         x0=[encoded(steps) for steps in STARTS],
-        max_evals=controls.max_evals or EVALUATIONS,
+        max_evals=controls.max_evals,
         time_limit=deadline,
         seed=controls.seed,
     )
-    return decoded(result.x), result.nfev, result.stop
+    return decoded(result.x), result.nfev
 
 
 def price(recipe: Recipe) -> float:

@@ -33,6 +33,15 @@ def test_a_recipe_carries_over_to_another_image(sign, number):
     assert dice(segment(image, recipe=tuning.recipe).labels(image) == number, truth) > 0.93
 
 
+def test_a_recipe_smooths_a_noisier_image_more():
+    image, truth = example(0)
+    recipe = tune(image, truth, **QUICK).recipe
+    noisier = image + np.random.default_rng(9).normal(0, 35, X.shape)
+    assert (
+        segment(noisier, recipe=recipe).recipe.smooth > segment(image, recipe=recipe).recipe.smooth
+    )
+
+
 def test_the_scores_are_of_what_was_held_out_and_the_search_never_sees_it():
     images, truths = map(list, zip(*map(example, range(4)), strict=True))
     tuning = tune(images, truths, seed=1, max_evals=20)
@@ -63,7 +72,7 @@ def test_the_search_scores_a_recipe_as_segment_follows_it_and_counts_each(monkey
         return counts
 
     monkeypatch.setattr(search._Judge, "overlaps", watched)
-    assert tune(image, truth, seed=2, max_evals=30).evaluations == len(scored) == 30
+    assert tune(image, truth, seed=2, max_evals=30).evaluations == len(scored) + 1 == 30
     assert any(recipe.offsets and recipe.cleans for recipe, _, _ in scored[13:20])
     for recipe, drawn, ((shared, both),) in scored[13:20]:
         found = (segment(image, recipe=recipe).labels(image) == 1) & (drawn != 255)
@@ -128,7 +137,8 @@ FULL = Recipe(
     median=1,
     log=True,
     background="auto",
-    smooth=1.35,
+    smooth="auto",
+    smooth_scale=0.9,
     classes=2,
     criterion="otsu",
     offsets=(-0.04,),
@@ -177,6 +187,6 @@ def test_a_bad_recipe(tmp_path, text, message):
 
 def test_arguments_override_a_recipe_and_a_result_names_its_own():
     image, _ = example(0)
-    result = segment(image, recipe=FULL, log=False, smooth="auto")
+    result = segment(image, recipe=FULL, log=False)
     assert not result.recipe.log and result.recipe.smooth != "auto"
     assert_array_equal(segment(image, recipe=result.recipe).labels(image), result.labels(image))
