@@ -17,12 +17,18 @@ DECAY_MARGIN = 0.02
 and the units that are then found fit noise."""
 FEWEST_NEW, NEW_SHARE, MOST_NEW = 3, 0.4, 64
 """A round adds this share of the units that its kind has, within these limits, so that the fits of
-the output layer stay few. Each miss halves that."""
+the output layer stay few. With many classes it adds one for every two at least. Each miss halves
+that."""
 LEAST_GAIN = 0.005
 """A round is a miss if it lowers the error by less than this share, or than its units' price."""
-UNIT_PRICE, PRICE_DOUBLES = 0.7, 100
+UNIT_PRICE, PRICE_DOUBLES = 0.7, 60
 """A unit must save this much squared error, summed over the table. It must save as much again for
 each so many units that there are, since all later work grows with the width."""
+PRICED_ROWS = 20_000
+"""On a longer table the price falls no further, since a unit also costs more time there."""
+WIDE, RETUNE_GROWTH = 30, 1.6
+"""Once a network is this wide, a try at another decay that fails is repeated only when the width
+has grown by this factor. Each try costs a fit."""
 MISSES = 2
 """Growth ends when every kind has missed this often in a row."""
 NEGLIGIBLE_ERROR = 1e-3
@@ -50,10 +56,11 @@ class Schedule:
     """The user's decay, if there is one."""
     _weaker: bool = True
     """The way in which the decay is to be tried next."""
+    _retune_at: float = 0
 
     def run(self, members: list[Member]) -> Iterator[tuple[Round, Committee]]:
         """Each round, and the best committee after it."""
-        rows = members[0].fold.seen.rows
+        rows = min(members[0].fold.seen.rows, PRICED_ROWS)
         decay = FIRST_DECAY * _row_weight(members) if self.fixed_decay is None else self.fixed_decay
         rough = self.steps.refitted(members, decay)
         best = self._retuned(self.steps.refitted(rough.members, decay))
@@ -77,12 +84,12 @@ class Schedule:
     def _new_units(self, committee: Committee, kind: Kind, misses: int) -> int:
         network = committee.members[0].weights.network
         usual = int(min(NEW_SHARE * network.count(kind), MOST_NEW))
-        wanted = max(FEWEST_NEW, usual >> misses) if network.inputs else 0
+        wanted = max(FEWEST_NEW, max(usual, network.outputs // 2) >> misses) if network.inputs else 0
         return min(self.steps.affordable(committee, wanted), self.most_units - committee.units)
 
     def _retuned(self, committee: Committee) -> Committee:
         """The committee under the next decay, if that is better. If not, the way turns round."""
-        if self.fixed_decay is not None:
+        if self.fixed_decay is not None or committee.units < self._retune_at:
             return committee
         decay = committee.decay * DECAY_STEP ** (-1 if self._weaker else 1)
         if LEAST_DECAY <= decay / _row_weight(committee.members) <= MOST_DECAY:
@@ -90,6 +97,7 @@ class Schedule:
             if other.error < committee.error * (1 - DECAY_MARGIN * self._weaker):
                 return other
         self._weaker = not self._weaker
+        self._retune_at = RETUNE_GROWTH * committee.units if committee.units >= WIDE else 0
         return committee
 
 

@@ -31,6 +31,8 @@ ENOUGH, CLOSE = 2.0, 2.0
 EXPLAINED, EXPLAINED_LEAD = 0.6, 0.4
 """The share of its entropy that one other column must explain, and by how much more than of the
 last column's."""
+DERIVED = 0.98
+"""A column that another explains this well is derived from it, as a country is from a town."""
 SAMPLE_ROWS, BINS = 2_000, 8
 MOST_NUMBERS, MOST_FRACTIONS = 20, 10
 """A label may have this many different numbers, or in a long table more if they are whole."""
@@ -131,7 +133,7 @@ def _outstanding(table: Table, columns: list[int], first: int) -> list[tuple[int
         )
         for end in (first, last)
     )
-    if at_first > max(EXPLAINED, at_last + EXPLAINED_LEAD):
+    if max(EXPLAINED, at_last + EXPLAINED_LEAD) < at_first < DERIVED:
         return [(first, "other columns explain it far better than they do the last")]
     return []
 
