@@ -260,8 +260,8 @@ def encode(features: tuple[Feature, ...], columns: Mapping[str, Column], rows: i
 
 
 def plain_spelling(text: str) -> str:
-    """A text without what programs and typists vary: case, spacing, and 2.0 or 02 for 2."""
-    text = " ".join(normalize("NFKC", text).casefold().split())
+    """A text without what programs and typists vary: case, spacing, a full stop, 2.0 for 2."""
+    text = " ".join(normalize("NFKC", text).casefold().split()).removesuffix(".")
     return "".join(number.groups("")) if (number := _PLAIN_NUMBER.fullmatch(text)) else text
 
 

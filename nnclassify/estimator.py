@@ -1,7 +1,7 @@
 """Training as a scikit-learn estimator."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -164,7 +164,7 @@ class DEClassifier(ClassifierMixin, BaseEstimator):
         else:
             numbers: Any = check_array(X, estimator=self, input_name="X", **_NUMBERS)
             frame = pd.DataFrame(numbers.toarray() if sparse.issparse(numbers) else numbers)
-        validate_data(self, X, skip_check_array=True, **checks)
+        validate_data(self, cast(Any, X), skip_check_array=True, **checks)
         numbered = [f"column {at}" for at in range(1, frame.shape[1] + 1)]
         frame = frame.set_axis(list(getattr(self, "feature_names_in_", numbered)), axis="columns")
         return frame.reset_index(drop=True).infer_objects()

@@ -84,7 +84,9 @@ class Schedule:
     def _new_units(self, committee: Committee, kind: Kind, misses: int) -> int:
         network = committee.members[0].weights.network
         usual = int(min(NEW_SHARE * network.count(kind), MOST_NEW))
-        wanted = max(FEWEST_NEW, max(usual, network.outputs // 2) >> misses) if network.inputs else 0
+        wanted = (
+            max(FEWEST_NEW, max(usual, network.outputs // 2) >> misses) if network.inputs else 0
+        )
         return min(self.steps.affordable(committee, wanted), self.most_units - committee.units)
 
     def _retuned(self, committee: Committee) -> Committee:

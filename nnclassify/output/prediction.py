@@ -1,7 +1,7 @@
 """Using a model on a table."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +11,8 @@ from ...datasets import ReadingRecord, Sheet, Table, TableFormat, TableSource
 from ...datasets.tables.cells import quoted
 from ..encoding import plain_spelling
 from ..model import Model
-from ..reading.new_rows import match_columns, read_feature
-from ..reading.tables import ColumnChoice, as_list, open_table
+from ..reading.new_rows import match_columns, open_every_row, read_feature
+from ..reading.tables import ColumnChoice, as_list
 from ..scores import Scores
 
 if TYPE_CHECKING:
@@ -98,10 +98,7 @@ def predict(
     Raises:
         InputError: The table lacks a column, or holds a value that cannot be read or converted.
     """
-    format = format or TableFormat()
-    if not format.keep_rows:  # A sparse row is one more case to answer, not a footnote.
-        format = replace(format, keep_rows="all")
-    table = open_table(source, format, [feature.name for feature in model.features])
+    table = open_every_row(source, format, model)
     places = match_columns(model, table)
     kept = _kept(table, as_list(keep))
     columns = {each.name: read_feature(each, table, places[each.name]) for each in model.features}

@@ -51,16 +51,16 @@ def guess_label(table: Table, candidates: list[int]) -> Guess:
         return Guess(table.output, "the file declares it as the output", [])
     sample = table.take(range(0, len(table), -(-len(table) // SAMPLE_ROWS)))
     readable = [column for column in candidates if not sample.unreadable(column)] or candidates
-    first = next((column for column in readable if not is_id(table, column)), candidates[-1])
-    evidence = {column: _evidence(table, column, first, candidates[-1]) for column in candidates}
-    for column, reason in _outstanding(sample, readable, first):
+    first, last = _ends(table, candidates)
+    evidence = {column: _evidence(table, column, first, last) for column in candidates}
+    for column, reason in _outstanding(sample, [each for each in readable if each <= last], first):
         evidence[column][reason] = STANDS_OUT + (ENOUGH - STANDS_OUT) * (column != first)
     points = {column: sum(each.values()) for column, each in evidence.items() if each}
     ranked = sorted(points, key=lambda column: (-points[column], -column))
     fit = [column for column in ranked if points[column] >= CERTAIN or _could_be(table, column)]
     if not fit or points[fit[0]] < ENOUGH:
         others = fit or [column for column in readable if not why_no_label(sample, column)]
-        return Guess(candidates[-1], "it is the last", others)
+        return Guess(last, "it is the last", others)
     best, *others = fit
     reasons = sorted(evidence[best], key=lambda reason: -evidence[best][reason])
     close = [column for column in others if points[column] >= points[best] - CLOSE]
@@ -86,10 +86,21 @@ def why_no_label(table: Table, column: int) -> str | None:
     return f"has {distinct:,} different texts in {len(cells):,} rows" if scattered else None
 
 
+def _ends(table: Table, columns: list[int]) -> tuple[int, int]:
+    """The first and the last column, leaving aside ids, remarks and constants at the margins."""
+
+    def varies(column: int) -> bool:
+        return bool(table.unreadable(column) or _codes(table, column).any())
+
+    first = next((column for column in columns if not is_id(table, column)), columns[-1])
+    last = next((each for each in columns[::-1] if varies(each) and not is_id(table, each)), first)
+    return first, last if last > first else columns[-1]
+
+
 def _could_be(table: Table, column: int) -> bool:
     if table.unreadable(column):
         return True  # Reading it as the label will name the cell.
-    return not why_no_label(table, column) and len(np.unique(_codes(table, column))) > 1
+    return not why_no_label(table, column) and bool(_codes(table, column).any())
 
 
 def _evidence(table: Table, column: int, first: int, last: int) -> dict[str, float]:
@@ -112,6 +123,8 @@ def _evidence(table: Table, column: int, first: int, last: int) -> dict[str, flo
 
 def _outstanding(table: Table, columns: list[int], first: int) -> list[tuple[int, str]]:
     """The columns other than the last that stand out as a label would, each with how."""
+    if len(columns) < 2:
+        return []
     last = columns[-1]
     words = [each for each in columns if not table.is_numeric(each) and not is_id(table, each)]
     if len(words) == 1 and words != [last]:

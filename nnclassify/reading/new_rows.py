@@ -1,18 +1,48 @@
 """A table of new rows, read as the model's training table was."""
 
+from dataclasses import replace
+from typing import cast
+
 import numpy as np
 
-from ...datasets import Table
-from ...datasets.tables.cells import quoted, split_heading
+from ...datasets import Source, Table, TableFormat, TableSource, is_frame, read_source
+from ...datasets.tables.cells import Row, quoted, split_heading
 from ...datasets.tables.units import factor
 from ..encoding import Column, DateFeature, Feature, NumberFeature, TextFeature
 from ..model import Model
+from .tables import open_table, uci_name
 from .values import Dates, Numbers, texts
 
 FAR = 5.0
 """A column whose typical value is so many standard deviations from the trained mean is suspect."""
 PER_CENT = 100
 _LISTED = 10
+
+
+def open_every_row(source: TableSource, format: TableFormat | None, model: Model) -> Table:
+    """A table in which a sparse or blank row is one more case to answer, and not a footnote."""
+    format = format or TableFormat()
+    if not format.keep_rows:
+        format = replace(format, keep_rows="all")
+    expected = [feature.name for feature in model.features]
+    if is_frame(source) or uci_name(source):
+        return open_table(source, format, expected)
+    file = read_source(cast("Source", source))
+    table = open_table(file, format, expected)
+    blank = [Row(number, [""] * len(table.names)) for number in _blank_rows(table, file, format)]
+    return replace(table, rows=sorted([*table.rows, *blank])) if blank else table
+
+
+def _blank_rows(table: Table, file: Source, format: TableFormat) -> list[int]:
+    """The rows of empty cells among the data. A line with nothing at all on it is only spacing."""
+    record, numbers = table.reading(), table.row_numbers
+    first = (record.header_row or numbers[0]) + 1
+    gaps = set(range(first, numbers[-1])) - {*numbers, *(each.row for each in record.skipped_rows)}
+    if not gaps or file.is_workbook:
+        return sorted(gaps)
+    lines = file.text(format.charset).split("\n")
+    marks = f'"{table.delimiter or ""}'
+    return [at for at in sorted(gaps) if (line := lines[at - 1]) and not line.strip(marks)]
 
 
 def match_columns(model: Model, table: Table) -> dict[str, int]:

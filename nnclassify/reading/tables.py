@@ -27,7 +27,7 @@ def open_table(
     source: TableSource, format: TableFormat | None, expect: Iterable[str] = ()
 ) -> Table:
     """A file, a DataFrame, "-" for standard input, or "uci:NAME"."""
-    if name := _uci_name(source):
+    if name := uci_name(source):
         from ...datasets import read_uci  # Its HTTP client is slow to load.
 
         return read_uci(name)
@@ -71,7 +71,7 @@ def read_dataset(
     drop, categorical, numeric = map(as_list, (drop, categorical, numeric))
     named = [each for each in (target, *drop, *categorical, *numeric) if isinstance(each, str)]
     table = open_table(source, format, [name for name in named if not name.isdigit()])
-    if name := _uci_name(source):
+    if name := uci_name(source):
         entry = uci_set(name)
         if target is None:
             target, drop = entry.label, drop + entry.dropped
@@ -121,7 +121,7 @@ def read_costs(source: TableSource, classes: tuple[str, ...]) -> Floats:
     return costs.T[[rows.index(name) for name in classes]]
 
 
-def _uci_name(source: TableSource) -> str | None:
+def uci_name(source: TableSource) -> str | None:
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
     return name if name.startswith("uci:") else None
 

@@ -17,9 +17,9 @@ from .genes import GENES
 
 CANDIDATES = 60
 """A search scores this many first units, and the best of them are its first population."""
-USUAL_EVALS, EVALS_A_ROOT = 400, 8
-"""A search gets the first, or the second times the root of the rows. A longer table supports a
-finer unit, and makes each further unit dearer."""
+EVALS_A_ROOT, USUAL_EVALS, MOST_EVALS = 8, 400, 1_600
+"""A search gets the first times the root of the rows, within the other two. A longer table
+supports a finer unit, and makes each further unit dearer."""
 FEWEST_EVALS = 60
 """A shorter search is not worth starting."""
 FEWEST_ROWS, MOST_ROWS, ROW_SHARE = 1_500, 5_000, 1 / 8
@@ -47,7 +47,7 @@ class Found(NamedTuple):
 
 
 def usual_evals(rows: int) -> int:
-    return max(USUAL_EVALS, int(EVALS_A_ROOT * rows**0.5))
+    return min(max(USUAL_EVALS, int(EVALS_A_ROOT * rows**0.5)), MOST_EVALS)
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ ROWS = range(40)
         ("species,b,sex", lambda n: f"{'ACG'[n % 3]},{n / 8},{'MF'[n % 2]}", "species"),
         ("id,Survived,b,port", lambda n: f"{n},{n % 2},{n / 8},{'CQS'[n % 3]}", "Survived"),
         ("a,default,b,deposit", lambda n: f"{n / 8},{n % 2},{n % 7},{n % 3}", "deposit"),
+        ("a,b,c,Remarks,ID", lambda n: f"{n / 8},{n % 5},{n % 2},checked,{n}", "c"),
         ("a,kind,b", lambda n: f"{n / 8},{'MF'[n % 2]},{n / 4}", "kind"),
         (
             "",
@@ -32,7 +33,9 @@ ROWS = range(40)
         ),
         (
             "",
-            lambda n: f"{'ep'[n % 2]},{'abcd'[n % 4]},{'xy'[n // 3 % 2]},{'uvw'[n // 4 % 3]}",
+            lambda n: (
+                f"{'ep'[n % 2 and n != 7]},{'abcd'[n % 4]},{'xy'[n // 3 % 2]},{'uvw'[n // 4 % 3]}"
+            ),
             "column 1",
         ),
         (

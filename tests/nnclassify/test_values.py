@@ -159,3 +159,15 @@ def test_every_row_gets_an_answer_and_keeps_its_cells(write, tmp_path):
     assert answers["prediction"].tolist()[:3] == ["True", "False", "True"]
     frame = pd.DataFrame({"colour": ["red", None], "a": [1, None], "b": [2, None]})
     assert len(predict(model, frame).labels) == 2
+
+
+def test_a_row_of_empty_cells_gets_an_answer_so_that_the_others_do_not_slip(table, write, tmp_path):
+    model = train(read_dataset(table(str)), hidden=0, method="exact").model
+    text = 'x,note\n,\n5,"two\nlines"\n\n"",\n55,b\n,\n'
+    result = predict(model, write(text))
+    assert (result.rows, result.labels[1::2]) == ([2, 3, 6, 7], ["low", "high"])
+    book = Workbook()
+    for row in (["x"], [5], [None], [55]):
+        book.active.append(row)
+    book.save(tmp_path / "new.xlsx")
+    assert predict(model, tmp_path / "new.xlsx").rows == [2, 3, 4]
