@@ -25,6 +25,7 @@ from printing import table
 QUIET = """--disable-gpu --disable-quic --no-first-run --disable-background-networking
 --disable-component-update --disable-sync"""
 FIRST_PLANS, ROUNDS = 15, 3
+PATIENCE_MS = 90_000
 ORDERS, GRADES = 2_000, 12
 
 SAVED = "!document.querySelector('.saving, .typing')"
@@ -46,12 +47,15 @@ class Stopwatch:
         self.seconds[name].append(time.perf_counter() - start)
 
     def wait(self, until: str) -> None:
-        self.page.evaluate(
-            f"async () => {{ do await new Promise(requestAnimationFrame); while (!({until})); }}"
-        )
+        self.page.wait_for_function(f"() => Boolean({until})")
 
     def click(self, selector: str) -> None:
         self.page.locator(selector).first.click()
+
+    def stop(self) -> None:
+        """The search may have proved its plan already, and then there is no button."""
+        press = "() => document.querySelector('.stop')?.click()"
+        self.time("Stop", lambda: self.page.evaluate(press), f"{STOPPED} && {SAVED}")
 
     def print(self, title: str) -> None:
         rows = ((name, len(own), median(own), max(own)) for name, own in self.seconds.items())
@@ -69,6 +73,7 @@ def warm_page() -> Iterator[Stopwatch]:
             try:
                 browser = playwright.chromium.launch(executable_path=chromium, args=QUIET.split())
                 watch = Stopwatch(browser.new_page(viewport={"width": 1366, "height": 768}))
+                watch.page.set_default_timeout(PATIENCE_MS)
                 watch.page.goto(server.stdout.readline().strip())
                 watch.click("text=Open the sample")
                 watch.click("#go")
@@ -84,7 +89,7 @@ def first() -> None:
     with warm_page() as watch:
         for _ in range(FIRST_PLANS):
             watch.time("Plan, to the first plan", lambda: watch.click("#go"), PLAN_SHOWN)
-            watch.time("Stop", lambda: watch.click("#go"), STOPPED)
+            watch.stop()
             watch.click("[aria-label=Undo]")
             watch.wait(f"!{PLAN_SHOWN}")
         watch.print("sample:mill")
@@ -121,7 +126,7 @@ def _round(watch: Stopwatch, seed: int) -> None:
     watch.time("Turn a page", lambda: watch.click("[aria-label='Next rows']"))
     watch.time("Find an order", lambda: page.locator("[type=search]").fill("SO-1999"))
     watch.time("Plan, to the first plan", lambda: watch.click("#go"), PLAN_SHOWN)
-    watch.time("Stop", lambda: watch.click("#go"), STOPPED)
+    watch.stop()
     watch.time("Lock a pattern", lambda: watch.click("[aria-label='Lock pattern 1']"))
     watch.time("Undo", lambda: watch.click("[aria-label=Undo]"))
     watch.click("[aria-label='Change pattern 2']")

@@ -8,15 +8,13 @@ from typing import NamedTuple
 
 from ....core.errors import InputError
 from ....trimloss import ROLES
+from ....trimloss.reading.columns import SEVERAL
 from . import imports
 from .drafts import PatternDraft, changed_by_hand, pattern_draft
 from .machine_form import FIELDS, LOT_FIELDS
 from .review import Checked, Review, check
 from .sheet import FIRST_ROW, Column, OrderSheet, Row, one_line
 from .work import Work
-
-_SHARED_ROLES = ("", "text", "group", "unit", "ignore")
-"""Any other role is taken from the column that had it."""
 
 
 class Change(NamedTuple):
@@ -88,11 +86,12 @@ def set_heading(now: Review, column: int, text: str) -> Change:
 
 
 def set_role(now: Review, column: int, role: str) -> Change:
+    """A role that only one column can have is taken from the column that had it."""
     sheet = _sheet(now)
     if role and role not in ROLES:
         raise KeyError(role)
     for at, other in enumerate(sheet.columns):
-        if other.role == role and role not in _SHARED_ROLES:
+        if other.role == role and role not in SEVERAL:
             sheet = sheet.with_column(at, role="")
     label = f"the change to how {sheet.columns[column].heading} is read"
     return _with_sheet(now, sheet.with_column(column, role=role, unit=""), label)

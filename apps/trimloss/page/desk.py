@@ -50,6 +50,8 @@ class Run:
     seconds: float
     elapsed: float | None = None
     """It is `None` until the solver has started."""
+    compiling: bool = False
+    """Whether the solver's clock stands still, as it does while a part is first compiled."""
     trace: tuple[tuple[float, float, float | None], ...] = ()
     """The time, the cost and the bound at each improvement."""
     ending: Ending | None = None
@@ -190,4 +192,5 @@ def _change(before: Work, report: Report) -> Change | None:
 def _advanced(run: Run, report: Report) -> Run:
     elapsed, plan = max(report.elapsed, run.elapsed or 0), report.plan
     point = [(elapsed, plan["cost"], plan["proof"]["bound"])] if plan else []
-    return replace(run, elapsed=elapsed, trace=(*run.trace, *point), ending=report.ending)
+    trace, compiling = (*run.trace, *point), elapsed == run.elapsed
+    return replace(run, elapsed=elapsed, compiling=compiling, trace=trace, ending=report.ending)

@@ -28,8 +28,6 @@ from .search import Ending, Report, Search
 
 Send = Callable[[Report], object]
 
-_FIRST_LOOKS = (0, 0.05, 0.5)
-"""Jobs are planned in turn, so passes of these seconds seek a plan for all before the long one."""
 _WARM_UP_SECONDS = 2
 """Enough to load each solver, and to compile it if this is its first use on the machine."""
 _REPORT_SECONDS = 0.1
@@ -50,10 +48,11 @@ class _Worker:
         self._stop.cancel()
         if isinstance(message, Search):
             self._stop = Deadline()
-            self._thread.submit(_run, message, self._stop, send)
+            self._thread.submit(run, message, self._stop, send)
 
 
-def _run(search: Search, stop: Deadline, send: Send) -> None:
+def run(search: Search, stop: Deadline, send: Send) -> None:
+    """Do a search, and send its reports. Whatever goes wrong becomes its ending."""
     deadline = Deadline(search.seconds, within=stop)
     try:
         report = (_trade_off if search.goal == "tradeoff" else _plan)(search, deadline, send)
@@ -74,7 +73,7 @@ def _plan(search: Search, deadline: Deadline, send: Send) -> Report:
     present = read_plan(search.patterns)
     best = BestSoFar(book, [each.job for each in kept_patterns(book, present, locked)])
 
-    def run(time_limit: Deadline, partial: bool = False) -> Schedule:
+    def attempt(time_limit: Deadline, partial: bool = False) -> Schedule:
         again: dict[str, Any] = {"keep": present, "keep_patterns": locked, "partial": partial}
         schedule = plan_book(book, time_limit=time_limit, progress=best.offer_job, **again)
         best.offer(schedule)
@@ -92,10 +91,10 @@ def _plan(search: Search, deadline: Deadline, send: Send) -> Report:
         return draft_of(best.schedule(_PASSING_EFFORT), search.basis)
 
     with _reporting(send, deadline, news):
-        looks = (run(Deadline(seconds, within=deadline)) for seconds in _FIRST_LOOKS)
-        found = next((look for look in looks if look.status != "unknown"), None)
-        if not found or (found.status != "optimal" and not deadline.expired):
-            found = run(deadline, partial=search.goal == "partial")
+        # Jobs are planned in turn, so a pass with no time gives them all a plan to start from.
+        found = attempt(Deadline(0))
+        if found.status != "optimal" and not (deadline.expired and found.complete):
+            found = attempt(deadline, partial=search.goal == "partial")
     if best.beats(found):
         found = best.schedule(effort=1)
     elif not found.complete:

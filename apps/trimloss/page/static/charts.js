@@ -25,11 +25,21 @@ export function progressChart({ trace, elapsed, seconds, ending }) {
   const line = (name, column, nudge) => {
     const known = trace.filter((point) => point[column] !== null);
     if (!known.length) return null;
-    const steps = known.map((point, at) => (at ? `H${x(point[0])}V` : `M${x(point[0])} `) + y(point[column]));
+    const steps = known.map(
+      (point, at) => (at ? `H${x(point[0])}V` : `M${x(point[0])} `) + y(point[column]),
+    );
     const label = { x: x(elapsed) + 5, y: y(known.at(-1)[column]) + nudge };
-    return h(`g.${name}`, h("path", { d: `${steps.join("")}H${x(elapsed)}` }), h("text", label, name));
+    return h(
+      `g.${name}`,
+      h("path", { d: `${steps.join("")}H${x(elapsed)}` }),
+      h("text", label, name),
+    );
   };
-  const props = { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The cost and the bound during the search" };
+  const props = {
+    viewBox: `0 0 ${width} ${height}`,
+    role: "img",
+    "aria-label": "The cost and the bound during the search",
+  };
   return h("svg.chart.trace", props, line("bound", 2, 8), line("cost", 1, 0));
 }
 
@@ -38,7 +48,11 @@ export function frontChart(points, used, present, pick) {
   const [width, height, left, bottom] = [520, 220, 56, 178];
   const spots = points.map(({ patterns, waste }) => ({ count: patterns.length, waste }));
   const all = present ? [...spots, present] : spots;
-  const counts = ticks(Math.min(...all.map(({ count }) => count)), Math.max(...all.map(({ count }) => count)), 1);
+  const counts = ticks(
+    Math.min(...all.map(({ count }) => count)),
+    Math.max(...all.map(({ count }) => count)),
+    1,
+  );
   const wastes = ticks(0, Math.max(...all.map(({ waste }) => waste), 0.001), 0.0001);
   const x = scale(counts[0], counts.at(-1), left + 30, width - 40);
   const y = scale(0, wastes.at(-1), bottom, 22);
@@ -53,7 +67,11 @@ export function frontChart(points, used, present, pick) {
     );
   return h(
     "svg.chart",
-    { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Waste against the number of patterns, as in the table" },
+    {
+      viewBox: `0 0 ${width} ${height}`,
+      role: "img",
+      "aria-label": "Waste against the number of patterns, as in the table",
+    },
     wastes.map((waste) => [
       h("path.rule", { d: `M${left} ${y(waste)}H${width}` }),
       h("text.end", { x: left - 8, y: y(waste) + 4 }, `${number(100 * waste)}%`),
@@ -61,8 +79,15 @@ export function frontChart(points, used, present, pick) {
     counts.map((count) => h("text.middle", { x: x(count), y: bottom + 19 }, count)),
     h("text.middle", { x: (left + width) / 2, y: height - 4 }, "Patterns"),
     h("text.end", { x: left - 8, y: 10 }, "Waste"),
-    h("path.curve", { d: `M${spots.map(({ count, waste }) => `${x(count)} ${y(waste)}`).join("L")}` }),
-    present && h("g.present", h("circle", { ...at(present), r: 10 }), h("text.middle", { x: x(present.count), y: y(present.waste) - 15 }, "your plan")),
+    h("path.curve", {
+      d: `M${spots.map(({ count, waste }) => `${x(count)} ${y(waste)}`).join("L")}`,
+    }),
+    present &&
+      h(
+        "g.present",
+        h("circle", { ...at(present), r: 10 }),
+        h("text.middle", { x: x(present.count), y: y(present.waste) - 15 }, "your plan"),
+      ),
     spots.map(dot),
   );
 }

@@ -28,7 +28,11 @@ export const button = (label, onclick, { icon: name, ...props } = {}) =>
   h("button", { type: "button", onclick, ...props }, name && icon(name), label);
 
 export const iconButton = (name, label, onclick, props = {}) =>
-  h("button.bare", { type: "button", "aria-label": label, title: label, onclick, ...props }, icon(name));
+  h(
+    "button.bare",
+    { type: "button", "aria-label": label, title: label, onclick, ...props },
+    icon(name),
+  );
 
 /** A field whose text is sent as the change `name`. Escape gives it back the text that it had. */
 export function textField(name, values, props) {
@@ -59,17 +63,22 @@ export const menu = (choices, choose, props) =>
   );
 
 /** A handler for a menu whose choice the server must accept. */
-export const saved = (send) => (value, field) => (hold(field), send(value));
+export const saved = (send) => (value, field) => {
+  hold(field);
+  send(value);
+};
 
 /** A message of a kind: "fault", "warning" or "note". */
 export const banner = (kind, content, ...actions) =>
-  h(`div.banner.${kind}`, { role: kind === "fault" ? "alert" : "status" }, h("div", content), actions);
+  h(
+    `div.banner.${kind}`,
+    { role: kind === "fault" ? "alert" : "status" },
+    h("div", content),
+    actions,
+  );
 
 export const table = (headings, rows) =>
-  h(
-    "div.scroll",
-    h("table.list", h("thead", h("tr", headings.map(heading))), h("tbody", rows)),
-  );
+  h("div.scroll", h("table.list", h("thead", h("tr", headings.map(heading))), h("tbody", rows)));
 
 /** A heading that begins with # is that of a column of figures. */
 const heading = (text) => h("th", { class: text[0] === "#" && "figure" }, text.replace("#", ""));
@@ -87,7 +96,13 @@ export const closeDialog = () => show({ dialog: null });
 export const dialog = (title, content, actions, submit) =>
   h(
     "form",
-    { key: title, onsubmit: (event) => (event.preventDefault(), submit(event.target)) },
+    {
+      key: title,
+      onsubmit: (event) => {
+        event.preventDefault();
+        submit(event.target);
+      },
+    },
     h("h2", { id: "dialog-title" }, title),
     h("div.content", content),
     h("footer", actions),

@@ -27,8 +27,14 @@ export function diagram(pattern, widest) {
   const piece = (run) => {
     const width = run.count * (run.value + kerf) - kerf;
     const shares = orders?.slice(run.first, run.first + run.count).flat() ?? [];
-    const names = [...new Set(shares.map(({ name }) => name ?? "filler"))].filter(Boolean).join(", ");
-    const props = { ...across(left, width), "--tint": tint(job, run.value), title: `${times(run)} ${names}` };
+    const names = [...new Set(shares.map(({ name }) => name ?? "filler"))]
+      .filter(Boolean)
+      .join(", ");
+    const props = {
+      ...across(left, width),
+      "--tint": tint(job, run.value),
+      title: `${times(run)} ${names}`,
+    };
     left += width + kerf;
     return h("div.piece", props, h("b", times(run)), names && h("span", names));
   };
@@ -39,8 +45,10 @@ export function diagram(pattern, widest) {
     { role: "img", "aria-label": `${layout(cuts) || "Nothing"} from ${sized(stock_width)}` },
     h("div.reel", across(0, stock_width)),
     pieces.map(piece),
-    remnant > 0 && h("div.piece.remnant", across(left, remnant), h("b", size(remnant)), h("span", "to stock")),
-    left - kerf > stock_width + 1e-9 && h("div.beyond", across(stock_width, left - kerf - stock_width)),
+    remnant > 0 &&
+      h("div.piece.remnant", across(left, remnant), h("b", size(remnant)), h("span", "to stock")),
+    left - kerf > stock_width + 1e-9 &&
+      h("div.beyond", across(stock_width, left - kerf - stock_width)),
     apart && knives_moved.map((at) => h("i.knife", across(at, 0))),
   );
 }

@@ -32,7 +32,11 @@ function text(old, value) {
 function element(old, { tag, props, children }, parent) {
   const kept = old?.localName === tag && old.props?.key === props.key;
   const drawn = tag === "svg" || parent.namespaceURI === SVG;
-  const node = kept ? old : drawn ? document.createElementNS(SVG, tag) : document.createElement(tag);
+  const node = kept
+    ? old
+    : drawn
+      ? document.createElementNS(SVG, tag)
+      : document.createElement(tag);
   const before = node.props ?? {};
   node.props = props;
   for (const name in { ...before, ...props }) {
@@ -49,6 +53,7 @@ function set(node, name, value) {
   if (["key", "value", "checked"].includes(name)) return;
   if (name.startsWith("on")) node[name] = value;
   else if (name.startsWith("--")) node.style.setProperty(name, value ?? "");
-  else if (value == null || (value === false && !name.startsWith("aria-"))) node.removeAttribute(name);
+  else if (value == null || (value === false && !name.startsWith("aria-")))
+    node.removeAttribute(name);
   else node.setAttribute(name, value === true && !name.startsWith("aria-") ? "" : value);
 }

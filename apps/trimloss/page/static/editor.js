@@ -9,7 +9,13 @@ import { change, fetched, show, state } from "./store.js";
 const MOST_OFFERED = 24;
 
 export function edit(at, { job, stock_width, lot, runs, cuts }) {
-  const editing = { at, pattern: { job, stock_width, lot, runs, cuts }, find: "", verdict: null, checking: false };
+  const editing = {
+    at,
+    pattern: { job, stock_width, lot, runs, cuts },
+    find: "",
+    verdict: null,
+    checking: false,
+  };
   show({ dialog: () => editor(editing), message: null });
   update(editing, {});
 }
@@ -23,7 +29,11 @@ async function update(editing, changes) {
   let pattern;
   while (pattern !== editing.pattern) {
     pattern = editing.pattern;
-    const answer = await fetched("try", {}, { at: editing.at, pattern: { ...pattern, runs: Number(pattern.runs) } });
+    const answer = await fetched(
+      "try",
+      {},
+      { at: editing.at, pattern: { ...pattern, runs: Number(pattern.runs) } },
+    );
     editing.verdict = answer.refusal ? { own: [answer.refusal] } : answer;
   }
   editing.checking = false;
@@ -33,14 +43,21 @@ async function update(editing, changes) {
 function editor(editing) {
   const { at, pattern, verdict } = editing;
   const exists = at < state.work.plan.patterns.length;
-  const save = (pattern) => (closeDialog(), change("set_pattern", { at, pattern }));
+  const save = (pattern) => {
+    closeDialog();
+    change("set_pattern", { at, pattern });
+  };
   const trim = trimOf(pattern);
   const content = [
     h("div.fields", stockMenu(editing), runsField(editing)),
     diagram(pattern, Math.max(pattern.stock_width, pattern.stock_width - trim)),
     h("p.muted.figure", trim < 0 ? `${sized(-trim)} too wide` : `Trim: ${sized(trim)}`),
     h("h3", "Pieces, from the near edge"),
-    h("div.chips", pattern.cuts.map((_, place) => piece(editing, place)), !pattern.cuts.length && h("span.muted", "None yet")),
+    h(
+      "div.chips",
+      pattern.cuts.map((_, place) => piece(editing, place)),
+      !pattern.cuts.length && h("span.muted", "None yet"),
+    ),
     offers(editing),
     h("div.verdict", { "aria-busy": editing.checking }, verdict && answer(verdict)),
   ];
@@ -50,7 +67,9 @@ function editor(editing) {
     h("button.primary", { disabled: !verdict || verdict.own.length > 0 }, "Apply and lock"),
   ];
   const title = `${exists ? `Pattern ${at + 1}` : "A new pattern"}${pattern.job ? ` · ${pattern.job}` : ""}`;
-  return dialog(title, content, actions, () => save({ ...editing.pattern, runs: Number(editing.pattern.runs) }));
+  return dialog(title, content, actions, () =>
+    save({ ...editing.pattern, runs: Number(editing.pattern.runs) }),
+  );
 }
 
 function stockMenu(editing) {
@@ -64,16 +83,37 @@ function stockMenu(editing) {
 
 function runsField(editing) {
   const oninput = ({ target }) => update(editing, { runs: target.value });
-  return h("label.field", "Runs", h("input", { type: "number", min: 1, required: true, value: String(editing.pattern.runs), oninput }));
+  return h(
+    "label.field",
+    "Runs",
+    h("input", {
+      type: "number",
+      min: 1,
+      required: true,
+      value: String(editing.pattern.runs),
+      oninput,
+    }),
+  );
 }
 
 function piece(editing, place) {
   const { cuts } = editing.pattern;
   const name = `piece ${place + 1}, ${size(cuts[place])}`;
-  const rearrange = (cuts, focus) => (update(editing, { cuts }), show({ focus }));
+  const rearrange = (cuts, focus) => {
+    update(editing, { cuts });
+    show({ focus });
+  };
   const chip = (place) => `dialog .chip:nth-child(${place + 1})`;
-  const earlier = () => rearrange(cuts.toSpliced(place - 1, 2, cuts[place], cuts[place - 1]), `${chip(place - 1)} button`);
-  const remove = () => rearrange(cuts.toSpliced(place, 1), `${chip(Math.min(place, cuts.length - 2))} button:last-child, dialog .offer`);
+  const earlier = () =>
+    rearrange(
+      cuts.toSpliced(place - 1, 2, cuts[place], cuts[place - 1]),
+      `${chip(place - 1)} button`,
+    );
+  const remove = () =>
+    rearrange(
+      cuts.toSpliced(place, 1),
+      `${chip(Math.min(place, cuts.length - 2))} button:last-child, dialog .offer`,
+    );
   return h(
     "span.chip",
     { "--tint": tint(jobOf(editing.pattern), cuts[place]) },
@@ -88,7 +128,9 @@ function offers(editing) {
   const { at, pattern, find } = editing;
   const job = jobOf(pattern);
   const made = new Map();
-  for (const { cuts, runs } of state.work.plan.patterns.toSpliced(at, 1, pattern).filter((each) => each.job === pattern.job)) {
+  for (const { cuts, runs } of state.work.plan.patterns
+    .toSpliced(at, 1, pattern)
+    .filter((each) => each.job === pattern.job)) {
     for (const cut of cuts) made.set(cut, (made.get(cut) ?? 0) + Number(runs));
   }
   const all = [...(job?.widths ?? []), ...state.work.book.fillers.map((width) => [width, null])];
@@ -98,15 +140,41 @@ function offers(editing) {
   const offer = ([width, ordered]) =>
     h(
       "button.offer",
-      { type: "button", "--tint": tint(job, width), "aria-label": `Add ${size(width)}`, onclick: () => update(editing, { cuts: [...pattern.cuts, width] }) },
+      {
+        type: "button",
+        "--tint": tint(job, width),
+        "aria-label": `Add ${size(width)}`,
+        onclick: () => update(editing, { cuts: [...pattern.cuts, width] }),
+      },
       h("b", `+ ${size(width)}`),
-      h("small", ordered === null ? "filler" : `${number(made.get(width) ?? 0)} of ${number(ordered)}`),
+      h(
+        "small",
+        ordered === null ? "filler" : `${number(made.get(width) ?? 0)} of ${number(ordered)}`,
+      ),
     );
-  const oninput = ({ target }) => ((editing.find = target.value.trim()), show());
+  const oninput = ({ target }) => {
+    editing.find = target.value.trim();
+    show();
+  };
   return h(
     "div",
-    h("h3", "Add a piece ", h("span.muted", crowded ? "(the widest that fit, or those that you find)" : "(with how many the plan cuts, of those ordered)")),
-    crowded && h("input", { type: "search", placeholder: "Find a width", "aria-label": "Find a width", oninput }),
+    h(
+      "h3",
+      "Add a piece ",
+      h(
+        "span.muted",
+        crowded
+          ? "(the widest that fit, or those that you find)"
+          : "(with how many the plan cuts, of those ordered)",
+      ),
+    ),
+    crowded &&
+      h("input", {
+        type: "search",
+        placeholder: "Find a width",
+        "aria-label": "Find a width",
+        oninput,
+      }),
     h("div.chips", all.filter(wanted).slice(0, MOST_OFFERED).map(offer)),
   );
 }
@@ -115,8 +183,19 @@ function answer({ own, others, figures, left }) {
   if (own.length) return banner("fault", own.join(" "));
   const sound = h("strong", "This pattern keeps the rules. ");
   if (others.length) {
-    return banner("warning", [sound, "The plan as a whole would not; plan the rest after you apply it. ", others.slice(0, 2).join(" ")]);
+    return banner("warning", [
+      sound,
+      "The plan as a whole would not; plan the rest after you apply it. ",
+      others.slice(0, 2).join(" "),
+    ]);
   }
-  if (left) return banner("warning", [sound, `The plan would leave ${counted(left, "piece")} uncut; plan the rest after you apply it.`]);
-  return banner("good", [sound, `The plan fills every order, with ${percent(figures.waste)} waste, at a cost of ${cost(figures.cost)}.`]);
+  if (left)
+    return banner("warning", [
+      sound,
+      `The plan would leave ${counted(left, "piece")} uncut; plan the rest after you apply it.`,
+    ]);
+  return banner("good", [
+    sound,
+    `The plan fills every order, with ${percent(figures.waste)} waste, at a cost of ${cost(figures.cost)}.`,
+  ]);
 }

@@ -18,8 +18,17 @@ export function totals(plan) {
     const difference = plan.last ? values[key] - plan.last[key] : 0;
     const amount = write(Math.abs(difference));
     // A plan that leaves orders uncut is no better for using less.
-    const props = { class: !plan.left.length && (difference < 0 ? "better" : "worse"), title: "Against the last plan" };
+    const props = {
+      class: !plan.left.length && (difference < 0 ? "better" : "worse"),
+      title: "Against the last plan",
+    };
     const change = amount !== write(0) && h("span", props, (difference < 0 ? "−" : "+") + amount);
-    return { key, label, now: write(values[key]), last: plan.last && write(plan.last[key]), change };
+    return {
+      key,
+      label,
+      now: write(values[key]),
+      last: plan.last && write(plan.last[key]),
+      change,
+    };
   });
 }

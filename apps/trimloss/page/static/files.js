@@ -7,7 +7,13 @@ import { ask, fetched, settled, show, state, tell, ui } from "./store.js";
 const TABLES = ".csv,.tsv,.txt,.xlsx,.xlsm,.xlsb,.xls,.ods,.gz,.zip";
 const ACCEPTED = { orders: TABLES, stock: TABLES, machine: ".toml", plan: ".json" };
 const TABS = { orders: "orders", stock: "machine", machine: "machine", plan: "plan" };
-const DELIMITERS = [["", "As found"], ["comma", "Comma"], ["semicolon", "Semicolon"], ["tab", "Tab"], ["space", "Spaces"]];
+const DELIMITERS = [
+  ["", "As found"],
+  ["comma", "Comma"],
+  ["semicolon", "Semicolon"],
+  ["tab", "Tab"],
+  ["space", "Spaces"],
+];
 const CHARSETS = [
   ["", "As found"],
   ["utf-8", "Unicode (UTF-8)"],
@@ -25,7 +31,11 @@ const CHARSETS = [
 export function listenForFiles() {
   const hasFiles = (event) => event.dataTransfer.types.includes("Files");
   const dropping = (on) => document.body.classList.toggle("dropping", on);
-  addEventListener("dragover", (event) => hasFiles(event) && (event.preventDefault(), dropping(true)));
+  addEventListener("dragover", (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    dropping(true);
+  });
   addEventListener("dragleave", (event) => event.relatedTarget || dropping(false));
   addEventListener("drop", async (event) => {
     if (!hasFiles(event)) return;
@@ -47,16 +57,21 @@ function kindOf({ name }) {
 }
 
 export function choose(kind) {
-  const input = Object.assign(document.createElement("input"), { type: "file", accept: ACCEPTED[kind] });
+  const input = Object.assign(document.createElement("input"), {
+    type: "file",
+    accept: ACCEPTED[kind],
+  });
   input.onchange = () => upload(kind, input.files[0]);
   input.click();
 }
 
 async function upload(kind, file, told = {}) {
   if (file.size > state.setup.mostBytes) {
-    return tell(`${file.name} is larger than ${state.setup.mostBytes / 1e6} MB, which is the limit.`);
+    return tell(
+      `${file.name} is larger than ${state.setup.mostBytes / 1e6} MB, which is the limit.`,
+    );
   }
-  const answer = await ask("upload", file, { kind, name: file.name, ...told }, { quiet: true });
+  const answer = await ask("upload", file, { kind, name: file.name, ...told });
   if (answer.sheets) return askHowToRead({ file, told, ...answer });
   if (answer.refusal) return closeDialog();
   const opened = kind === "orders" ? { page: 0, find: "", source: { file, told } } : {};
@@ -71,33 +86,51 @@ export function askForCells() {
     h("textarea", { name: "cells", rows: 12, required: true, "aria-label": "Cells", wrap: "off" }),
   ];
   const actions = [button("Cancel", closeDialog), h("button.primary", "Use these orders")];
-  show({ dialog: () => dialog("Paste cells", content, actions, (form) => uploadText(form.cells.value)) });
+  show({
+    dialog: () => dialog("Paste cells", content, actions, (form) => uploadText(form.cells.value)),
+  });
 }
 
 /** Ask what the file did not settle, or let the planner overrule what was assumed. */
 export function askHowToRead({ file, told, refusal, sheets = [] }) {
   const given = { ...told, sheet: told.sheet ?? sheets[0] ?? "" };
   const choice = (label, name, choices) =>
-    h("label.field", label, menu(choices, (value) => (given[name] = value), { value: given[name] ?? "" }));
+    h(
+      "label.field",
+      label,
+      menu(choices, (value) => (given[name] = value), { value: given[name] ?? "" }),
+    );
   const isText = !/\.(xls\w?|ods)$/i.test(file.name);
   const content = () => [
     refusal && banner(refusal.endsWith("?") ? "note" : "fault", refusal),
     h(
       "div.fields",
-      sheets.length > 1 && choice("Sheet", "sheet", sheets.map((name) => [name, name])),
-      h("label.field", "Row of headings", h("input", {
-        type: "number",
-        min: 0,
-        placeholder: "as found; 0 for none",
-        value: given.header_row ?? "",
-        oninput: ({ target }) => (given.header_row = target.value),
-      })),
+      sheets.length > 1 &&
+        choice(
+          "Sheet",
+          "sheet",
+          sheets.map((name) => [name, name]),
+        ),
+      h(
+        "label.field",
+        "Row of headings",
+        h("input", {
+          type: "number",
+          min: 0,
+          placeholder: "as found; 0 for none",
+          value: given.header_row ?? "",
+          oninput: ({ target }) => (given.header_row = target.value),
+        }),
+      ),
       isText && choice("Between columns", "delimiter", DELIMITERS),
       isText && choice("Encoding", "charset", CHARSETS),
     ),
   ];
   const actions = [button("Cancel", closeDialog), h("button.primary", "Read it")];
-  show({ dialog: () => dialog(`Read ${file.name}`, content(), actions, () => upload("orders", file, given)) });
+  show({
+    dialog: () =>
+      dialog(`Read ${file.name}`, content(), actions, () => upload("orders", file, given)),
+  });
 }
 
 export async function download(name) {

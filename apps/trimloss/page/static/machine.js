@@ -14,14 +14,24 @@ const LOT_FIELDS = {
 };
 
 export function machineView() {
-  const groups = Map.groupBy(Object.keys(state.setup.fields), (name) => state.setup.fields[name].group);
+  const groups = Map.groupBy(
+    Object.keys(state.setup.fields),
+    (name) => state.setup.fields[name].group,
+  );
   groups.delete("");
   return h(
     "fieldset",
     { disabled: searching() },
     h(
       "div.heading",
-      h("div", h("h1", "Machine and stock"), h("p.muted", "Only a stock width is needed. An empty field takes the default that it shows.")),
+      h(
+        "div",
+        h("h1", "Machine and stock"),
+        h(
+          "p.muted",
+          "Only a stock width is needed. An empty field takes the default that it shows.",
+        ),
+      ),
       h(
         "div.row",
         button("Load a machine file", () => choose("machine"), { icon: "open" }),
@@ -29,7 +39,10 @@ export function machineView() {
       ),
     ),
     h("div.supply", stock(), h("section.card", h("h2", "Machine"), field("name"), unitField())),
-    h("div.groups", [...groups].map(([title, names]) => h("section.card", h("h2", title), names.map(field)))),
+    h(
+      "div.groups",
+      [...groups].map(([title, names]) => h("section.card", h("h2", title), names.map(field))),
+    ),
   );
 }
 
@@ -44,39 +57,66 @@ function stock() {
   return h(
     "section.card",
     h("h2", "Stock"),
-    h("p.muted.small", "The reels, coils or bars that you cut from. “Only for” takes a product, such as grade = Kraft."),
+    h(
+      "p.muted.small",
+      "The reels, coils or bars that you cut from. “Only for” takes a product, such as grade = Kraft.",
+    ),
     h("table.lots", h("thead", h("tr", headings, h("td"))), h("tbody", lots.map(lotRow))),
-    h("div.row", button("Add stock", add, { icon: "add" }), button("Open a stock list", () => choose("stock"), { icon: "open" })),
+    h(
+      "div.row",
+      button("Add stock", add, { icon: "add" }),
+      button("Open a stock list", () => choose("stock"), { icon: "open" }),
+    ),
   );
 }
 
 function lotRow(texts, lot) {
   const cell = ([name, [label, placeholder]]) => {
     const [props, fault] = judged(`lot.${lot}.${name}`);
-    const own = { value: texts[name] ?? "", placeholder, "aria-label": `${label}, stock ${lot + 1}` };
+    const own = {
+      value: texts[name] ?? "",
+      placeholder,
+      "aria-label": `${label}, stock ${lot + 1}`,
+    };
     return h("td", textField("set_lot", { lot, name }, { ...own, ...props }), fault);
   };
-  const remove = iconButton("close", `Delete stock ${lot + 1}`, () => change("delete_lot", { lot }));
+  const remove = iconButton("close", `Delete stock ${lot + 1}`, () =>
+    change("delete_lot", { lot }),
+  );
   return h("tr", Object.entries(LOT_FIELDS).map(cell), h("td", remove));
 }
 
 /** The props that mark a field as wrong, and its message. */
 function judged(key) {
   const fault = state.work.machine.faults[key];
-  const props = { id: key, "aria-invalid": Boolean(fault), "aria-describedby": `${key}-fault ${key}-help` };
+  const props = {
+    id: key,
+    "aria-invalid": Boolean(fault),
+    "aria-describedby": `${key}-fault ${key}-help`,
+  };
   return [props, fault && h("p.wrong", { id: `${key}-fault`, role: "alert" }, fault)];
 }
 
 function labelled(name, control, fault) {
   const { label, help } = state.setup.fields[name];
-  return h("div.setting", h("label", { for: name }, label), control, h("p.help", { id: `${name}-help` }, help), fault);
+  return h(
+    "div.setting",
+    h("label", { for: name }, label),
+    control,
+    h("p.help", { id: `${name}-help` }, help),
+    fault,
+  );
 }
 
 function field(name) {
   const { unit, default: placeholder } = state.setup.fields[name];
   const [props, fault] = judged(name);
   const value = state.work.machine.fields[name] ?? "";
-  const input = textField("set_field", { name }, { ...props, value, placeholder, type: unit === "date" ? "date" : "text" });
+  const input = textField(
+    "set_field",
+    { name },
+    { ...props, value, placeholder, type: unit === "date" ? "date" : "text" },
+  );
   const shown = { width: state.work.unit, date: "" }[unit] ?? unit;
   return labelled(name, h("div.measured", input, shown && h("span", shown)), fault);
 }
@@ -84,5 +124,8 @@ function field(name) {
 function unitField() {
   const units = [["", "As the orders"], ...state.setup.planUnits.map((unit) => [unit, unit])];
   const send = saved((text) => change("set_field", { name: "unit", text }));
-  return labelled("unit", menu(units, send, { id: "unit", value: state.work.machine.fields.unit ?? "" }));
+  return labelled(
+    "unit",
+    menu(units, send, { id: "unit", value: state.work.machine.fields.unit ?? "" }),
+  );
 }

@@ -7,7 +7,11 @@ import { counted, number } from "./format.js";
 import { goToCell, pager, sheet } from "./sheet.js";
 import { change, searching, show, state, ui } from "./store.js";
 
-const MARKS = [["", "As found"], ["point", "Point: 1,250.5"], ["comma", "Comma: 1.250,5"]];
+const MARKS = [
+  ["", "As found"],
+  ["point", "Point: 1,250.5"],
+  ["comma", "Comma: 1.250,5"],
+];
 const MOST_NOTES = 50;
 
 export function ordersView() {
@@ -37,12 +41,18 @@ const welcome = () =>
   h(
     "section.welcome",
     h("h1", "Cut your orders with less waste"),
-    h("p.muted", "Bring in the orders, say what you cut them from, and get a plan that says how good it is."),
+    h(
+      "p.muted",
+      "Bring in the orders, say what you cut them from, and get a plan that says how good it is.",
+    ),
     h(
       "div.drop",
       icon("open"),
       h("h2", "Drop a CSV file or a workbook here"),
-      h("p.muted", "It needs a width and a quantity for each order. Names, grades, weights, tolerances and due dates are read too."),
+      h(
+        "p.muted",
+        "It needs a width and a quantity for each order. Names, grades, weights, tolerances and due dates are read too.",
+      ),
       h(
         "div.row",
         button("Choose a file", () => choose("orders"), { class: "primary" }),
@@ -50,7 +60,11 @@ const welcome = () =>
         button("Type them in", startEmpty),
       ),
     ),
-    h("p", "No file at hand? ", button("Open the sample", () => change("open_sample"), { class: "link" })),
+    h(
+      "p",
+      "No file at hand? ",
+      button("Open the sample", () => change("open_sample"), { class: "link" }),
+    ),
     h(
       "p.muted.small",
       `Nothing leaves this machine. Work is saved as it changes, in ${state.setup.folder}. `,
@@ -84,7 +98,10 @@ function heading({ name, rows }) {
 function faults({ faults, columns }) {
   if (!faults.length) return null;
   const [{ message, row, column }] = faults;
-  const place = [row !== null && `Row ${row + state.setup.firstRow}`, columns[column]?.heading].filter(Boolean);
+  const place = [
+    row !== null && `Row ${row + state.setup.firstRow}`,
+    columns[column]?.heading,
+  ].filter(Boolean);
   const others = faults.slice(1).map((fault) => fault.row + state.setup.firstRow);
   return banner(
     "fault",
@@ -110,13 +127,22 @@ const notes = ({ notes }) =>
     "details.banner.warning",
     { open: notes.length <= 3 },
     h("summary", `${counted(notes.length, "note")} on how the orders were read`),
-    h("ul", notes.slice(0, MOST_NOTES).map((note) => h("li", note))),
+    h(
+      "ul",
+      notes.slice(0, MOST_NOTES).map((note) => h("li", note)),
+    ),
     notes.length > MOST_NOTES && `${number(notes.length - MOST_NOTES)} more are not shown.`,
   );
 
 function toolbar(orders) {
-  const addRow = async () => (await change("add_row")).refusal || goToCell(state.work.orders.rows.length - 1, 0);
-  const addColumn = async () => (await change("add_column")).refusal || show({ focus: ".sheet th:nth-last-child(2) input" });
+  const addRow = async () => {
+    await change("add_row");
+    goToCell(state.work.orders.rows.length - 1, 0);
+  };
+  const addColumn = async () => {
+    await change("add_column");
+    show({ focus: ".sheet thead th:last-of-type input" });
+  };
   return h(
     "div.toolbar",
     h("input", {
@@ -128,7 +154,15 @@ function toolbar(orders) {
     }),
     button("Add an order", addRow, { icon: "add" }),
     button("Add a column", addColumn, { icon: "add" }),
-    h("label.inline", "Decimal mark", menu(MARKS, saved((mark) => change("set_decimal", { mark })), { value: orders.decimal })),
+    h(
+      "label.inline",
+      "Decimal mark",
+      menu(
+        MARKS,
+        saved((mark) => change("set_decimal", { mark })),
+        { value: orders.decimal },
+      ),
+    ),
     pager(orders),
   );
 }

@@ -7,7 +7,13 @@ import { change, hold, show, state, ui } from "./store.js";
 
 const PAGE_ROWS = 50;
 const LETTERS = { least: 9, most: 32 }; // the width of a column
-const ROLE_LABELS = { ignore: "Not used", group: "Plan apart by", text: "Text to carry", name: "Order name", due: "Due date" };
+const ROLE_LABELS = {
+  ignore: "Not used",
+  group: "Plan apart by",
+  text: "Text to carry",
+  name: "Order name",
+  due: "Due date",
+};
 const UNIT_LABELS = { dmy: "day first", mdy: "month first" };
 const FIGURES = /width|quantity|weight|length|diameter|core|thick|gramm|dens|toler|run|least|most/;
 
@@ -42,52 +48,99 @@ export function pager(orders) {
     "div.pager",
     `${number(page * PAGE_ROWS + 1)}–${number(last)} of ${number(rows.length)}`,
     iconButton("left", "Previous rows", () => show({ page: page - 1 }), { disabled: !page }),
-    iconButton("right", "Next rows", () => show({ page: page + 1 }), { disabled: last === rows.length }),
+    iconButton("right", "Next rows", () => show({ page: page + 1 }), {
+      disabled: last === rows.length,
+    }),
   );
 }
 
 export function sheet(orders) {
   const rows = found(orders);
   const shown = rows.slice(pageOf(rows) * PAGE_ROWS).slice(0, PAGE_ROWS);
-  const all = onOff(rows, rows.every((at) => orders.rows[at][1]), ui.find ? "Plan the orders found" : "Plan all orders");
+  const all = onOff(
+    rows,
+    rows.every((at) => orders.rows[at][1]),
+    ui.find ? "Plan the orders found" : "Plan all orders",
+  );
   return h(
     "div.scroll",
     h(
       "table.sheet",
       { onkeydown: (event) => move(event, rows), onpaste: paste },
-      h("thead", h("tr", h("th.narrow", all), h("th.narrow", h("span.muted.small", "Read as")), orders.columns.map((_, at) => head(orders, at, shown)), h("td"))),
-      h("tbody", shown.map((at) => row(orders, at))),
+      h(
+        "thead",
+        h(
+          "tr",
+          h("th.narrow", all),
+          h("th.narrow", h("span.muted.small", "Read as")),
+          orders.columns.map((_, at) => head(orders, at, shown)),
+          h("td"),
+        ),
+      ),
+      h(
+        "tbody",
+        shown.map((at) => row(orders, at)),
+      ),
     ),
     !rows.length && h("p.empty", ui.find ? `No order has “${ui.find}”.` : "There are no orders."),
   );
 }
 
 function onOff(rows, checked, label) {
-  const onchange = ({ target }) => (hold(target), change("switch_rows", { rows, on: target.checked }));
+  const onchange = ({ target }) => {
+    hold(target);
+    change("switch_rows", { rows, on: target.checked });
+  };
   return h("input", { type: "checkbox", checked, "aria-label": label, title: label, onchange });
 }
 
 function head({ columns, rows, faults }, column, shown) {
-  const { heading, role, unit, read: [readRole, readUnit] } = columns[column];
-  const roles = Object.entries(state.setup.roles).map(([name, help]) => [name, roleLabel(name), help]);
-  const units = [...new Set([readUnit, unit, ...(state.setup.units[role || readRole] ?? [])])].filter(Boolean);
-  const longest = Math.max(heading.length, LETTERS.least, ...shown.map((at) => rows[at][0][column].length));
-  const wrong = faults.some((fault) => fault.row === null && (fault.column === column || (fault.column === null && readRole === "ignore")));
+  const {
+    heading,
+    role,
+    unit,
+    read: [readRole, readUnit],
+  } = columns[column];
+  const roles = Object.entries(state.setup.roles).map(([name, help]) => [
+    name,
+    roleLabel(name),
+    help,
+  ]);
+  const units = [
+    ...new Set([readUnit, unit, ...(state.setup.units[role || readRole] ?? [])]),
+  ].filter(Boolean);
+  const longest = Math.max(
+    heading.length,
+    LETTERS.least,
+    ...shown.map((at) => rows[at][0][column].length),
+  );
+  const wrong = faults.some(
+    (fault) =>
+      fault.row === null &&
+      (fault.column === column || (fault.column === null && readRole === "ignore")),
+  );
   return h(
     "th",
     { scope: "col", "--letters": Math.min(longest, LETTERS.most), class: classesOf(readRole) },
     textField("set_heading", { column }, { value: heading, "aria-label": `Heading ${column + 1}` }),
     h(
       "div.reading",
-      menu([...roles, ...(role ? [["", "As found"]] : [])], saved((role) => change("set_role", { column, role })), {
-        value: role || readRole,
-        title: state.setup.roles[role || readRole],
-        class: [role && "chosen", wrong && "doubted"],
-        "aria-label": `${heading} is read as`,
-      }),
+      menu(
+        [...roles, ...(role ? [["", "As found"]] : [])],
+        saved((role) => change("set_role", { column, role })),
+        {
+          value: role || readRole,
+          title: state.setup.roles[role || readRole],
+          class: [role && "chosen", wrong && "doubted"],
+          "aria-label": `${heading} is read as`,
+        },
+      ),
       Object.hasOwn(state.setup.units, role || readRole) &&
         menu(
-          [["", readUnit ? "as found" : "unit"], ...units.map((name) => [name, UNIT_LABELS[name] ?? name])],
+          [
+            ["", readUnit ? "as found" : "unit"],
+            ...units.map((name) => [name, UNIT_LABELS[name] ?? name]),
+          ],
           saved((unit) => change("set_unit", { column, unit })),
           { value: unit || readUnit, class: unit && "chosen", "aria-label": `${heading} is in` },
         ),
@@ -104,14 +157,18 @@ function row({ columns, rows, faults }, at) {
     return h(
       "td",
       { class: classesOf(columns[column].read[0]) },
-      textField("set_cell", { row: at, column }, {
-        value,
-        class: "cell",
-        "data-column": column,
-        "aria-label": `${columns[column].heading}, ${place}`,
-        "aria-invalid": wrong,
-        "aria-describedby": wrong ? `fault-${at}` : null,
-      }),
+      textField(
+        "set_cell",
+        { row: at, column },
+        {
+          value,
+          class: "cell",
+          "data-column": column,
+          "aria-label": `${columns[column].heading}, ${place}`,
+          "aria-invalid": wrong,
+          "aria-describedby": wrong ? `fault-${at}` : null,
+        },
+      ),
     );
   };
   return [
@@ -121,7 +178,10 @@ function row({ columns, rows, faults }, at) {
       h("td.narrow", onOff([at], on, `Plan ${place}`)),
       h("th.narrow", { scope: "row" }, at + state.setup.firstRow),
       cells.map(cell),
-      h("td", iconButton("close", `Delete ${place}`, () => change("delete_row", { row: at }))),
+      h(
+        "td",
+        iconButton("close", `Delete ${place}`, () => change("delete_row", { row: at })),
+      ),
     ),
     fault && remark(fault, columns.length),
   ];
@@ -141,7 +201,13 @@ function placeOf(cell) {
 
 /** Enter and the arrows move between rows, as in a spreadsheet. */
 function move(event, rows) {
-  const steps = { ArrowUp: -1, ArrowDown: 1, Enter: event.shiftKey ? -1 : 1, PageUp: -PAGE_ROWS, PageDown: PAGE_ROWS };
+  const steps = {
+    ArrowUp: -1,
+    ArrowDown: 1,
+    Enter: event.shiftKey ? -1 : 1,
+    PageUp: -PAGE_ROWS,
+    PageDown: PAGE_ROWS,
+  };
   const modified = event.ctrlKey || event.metaKey || event.isComposing;
   if (!event.target.matches(".cell") || !steps[event.key] || modified) return;
   event.preventDefault();
@@ -155,6 +221,9 @@ function paste(event) {
   const text = event.clipboardData.getData("text/plain").replace(/\r?\n$/, "");
   if (!event.target.matches(".cell") || !/[\t\n]/.test(text)) return;
   event.preventDefault();
-  if (ui.find) show({ message: "Clear Find before you paste several cells, or rows that it hides would be changed." });
+  if (ui.find)
+    show({
+      message: "Clear Find before you paste several cells, or rows that it hides would be changed.",
+    });
   else change("paste_cells", { ...placeOf(event.target), text });
 }

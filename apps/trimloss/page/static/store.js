@@ -21,7 +21,12 @@ const unsaved = new Set();
 
 export const searching = () => Boolean(state.run && !state.run.ending);
 export const saving = () => waiting > 0 || typed !== null;
-export const settled = () => (flush(), queue);
+
+/** Resolves once all that has been typed or asked is answered. */
+export function settled() {
+  flush();
+  return queue;
+}
 
 export function show(changes = {}) {
   Object.assign(ui, changes);
@@ -43,7 +48,7 @@ export async function connect(drawing) {
 }
 
 /** Send a request after those before it. It resolves to the answer, which may be a refusal. */
-export function ask(path, body = {}, query = {}, { quiet = false } = {}) {
+export function ask(path, body = {}, query = {}) {
   flush();
   const refusalsBefore = refusals;
   waiting += 1;
@@ -58,7 +63,7 @@ export function ask(path, body = {}, query = {}, { quiet = false } = {}) {
     take(answer);
     if (answer.refusal) refusals += 1;
     if (answer.conflict) answer.refusal = conflict(body);
-    ui.message = quiet && answer.sheets ? null : answer.refusal;
+    ui.message = answer.sheets ? null : answer.refusal; // A dialog asks how to read a table.
     if (!waiting) {
       for (const field of unsaved) field.unsaved = field === typed?.field;
       unsaved.clear();
@@ -79,9 +84,9 @@ export function hold(field) {
 
 /** Send a field's text at a pause in the typing. Changes with one `mark` are undone as one. */
 export function type(field, name, values, mark) {
+  hold(field);
   if (typed?.field !== field) flush();
   clearTimeout(typed?.timer);
-  hold(field);
   typed = { field, name, values, mark, timer: setTimeout(flush, TYPING_PAUSE_MS) };
   document.body.classList.add("typing");
 }
@@ -98,7 +103,10 @@ export function flush() {
 
 /** One request, outside the queue. A failure is given as a refusal. */
 export async function fetched(path, query = {}, body = undefined) {
-  const options = body && { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) };
+  const options = body && {
+    method: "POST",
+    body: body instanceof Blob ? body : JSON.stringify(body),
+  };
   try {
     const response = await fetch(`${path}?${new URLSearchParams(query)}`, options);
     state.offline = response.status === 403;

@@ -11,12 +11,16 @@ const FIRST_JOBS = 10;
 
 export function tradeoffView() {
   const { fronts } = state.work;
-  const start = (label, props) => button(label, () => search("tradeoff"), { disabled: searching(), ...props });
+  const start = (label, props) =>
+    button(label, () => search("tradeoff"), { disabled: searching(), ...props });
   if (!fronts) {
     return h(
       "section.card.empty",
       h("h2", "Fewer patterns mean fewer knife changes, but usually more waste"),
-      h("p.muted", "See the best plan for each number of patterns, and pick the one that suits the shift."),
+      h(
+        "p.muted",
+        "See the best plan for each number of patterns, and pick the one that suits the shift.",
+      ),
       start("Work out the trade-off", { class: "primary" }),
     );
   }
@@ -26,7 +30,10 @@ export function tradeoffView() {
     more,
     h(
       "p.legend",
-      h("span", "A plan is proved if none with that many patterns or fewer uses less in reels and surplus."),
+      h(
+        "span",
+        "A plan is proved if none with that many patterns or fewer uses less in reels and surplus.",
+      ),
       h("span", "Picking one replaces that product's patterns, locked ones too."),
       start("Work it out again", { class: "link" }),
     ),
@@ -35,7 +42,10 @@ export function tradeoffView() {
 
 /** The same patterns give the same text, in whatever order they run. */
 const signature = (patterns) =>
-  patterns.map(({ stock_width, runs, cuts }) => [stock_width, runs, cuts.toSorted()].join()).sort().join(";");
+  patterns
+    .map(({ stock_width, runs, cuts }) => [stock_width, runs, cuts.toSorted()].join())
+    .sort()
+    .join(";");
 
 function front({ name, points, reason }, job) {
   const { plan } = state.work;
@@ -48,19 +58,28 @@ function front({ name, points, reason }, job) {
     h(
       "tr",
       { class: point === used && "used" },
-      [h("b", patterns.length), percent(waste), number(reels), cost(points[point].cost)].map((text) => h("td.figure", text)),
+      [h("b", patterns.length), percent(waste), number(reels), cost(points[point].cost)].map(
+        (text) => h("td.figure", text),
+      ),
       h("td", proved ? "proved" : h("span.muted", "best found")),
-      h("td.figure", button(point === used ? "In use" : "Use", () => pick(point), {
-        "aria-label": `Use ${counted(patterns.length, "pattern")}${name ? ` for ${name}` : ""}`,
-        "aria-pressed": point === used,
-        disabled: searching(),
-      })),
+      h(
+        "td.figure",
+        button(point === used ? "In use" : "Use", () => pick(point), {
+          "aria-label": `Use ${counted(patterns.length, "pattern")}${name ? ` for ${name}` : ""}`,
+          "aria-pressed": point === used,
+          disabled: searching(),
+        }),
+      ),
     );
   return h(
     "section.card.job",
     h("div.title", h("h2", name || "All orders")),
     points.length
-      ? h("div.front", frontChart(points, used, present, pick), table(["#Patterns", "#Waste", "#Reels", "#Cost", "Status", ""], points.map(row)))
+      ? h(
+          "div.front",
+          frontChart(points, used, present, pick),
+          table(["#Patterns", "#Waste", "#Reels", "#Cost", "Status", ""], points.map(row)),
+        )
       : h("p.empty", reason),
   );
 }
