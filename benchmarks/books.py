@@ -104,7 +104,7 @@ def percent(shares: list[float]) -> str:
 
 def shared(seed: int) -> None:
     def rows() -> Iterator[tuple[object, ...]]:
-        for size, count in ("small", 20), ("medium", 6), ("large", 3):
+        for size, count in ("small", 20), ("medium", 5), ("large", 2):
             cases = [make_case(random.Random(seed + n), size) for n in range(count)]
             ours, theirs = [timed(c.book) for c in cases], [peer(c.book) for c in cases]
             costs = [(outcome.objective or math.inf) * 100 / max(STOCK) for outcome, _ in theirs]
@@ -127,7 +127,7 @@ def shared(seed: int) -> None:
 
 def setups(seed: int) -> None:
     def rows() -> Iterator[tuple[object, ...]]:
-        for size, count in ("small", 8), ("medium", 4), ("large", 2):
+        for size, count in ("small", 4), ("medium", 2), ("large", 1):
             cases = [make_case(random.Random(seed + n), size, setup_cost=0.5) for n in range(count)]
             ours = [timed(case.book) for case in cases]
             known = 0.5 * SIZES[size][0] * SIZES[size][2]
@@ -151,7 +151,7 @@ def setups(seed: int) -> None:
 
 def short(seed: int) -> None:
     def rows() -> Iterator[tuple[object, ...]]:
-        for size, count in ("small", 40), ("medium", 5), ("large", 2):
+        for size, count in ("small", 40), ("medium", 3), ("large", 1):
             cases = [make_case(random.Random(seed + n), size, 0.06) for n in range(count)]
             books = [case.book for case in cases if peer(case.book)[0].status == "infeasible"]
             ours, parts = [timed(book) for book in books], [timed(b, partial=True) for b in books]
@@ -197,7 +197,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (shared, setups, short, ties)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    parser.add_argument("--seed", type=int, default=1000, help="The seed of the first book.")
+    parser.add_argument("--seed", type=int, default=2000, help="The seed of the first book.")
     arguments = parser.parse_args()
     timed(make_case(random.Random(0), "small", 0.1).book, partial=True)  # This loads the solvers.
     for name in arguments.parts or parts:

@@ -142,6 +142,17 @@ class Replanning:
 
 @dataclass(frozen=True, kw_only=True)
 class PlanExports(Exports):
+    files: Annotated[
+        list[Path] | None,
+        _text(
+            "FILE",
+            "Save the plan (.json), a workbook (.xlsx), the cutting list (.csv) or the run "
+            "sheet (.html). Repeatable.",
+            OUTPUT,
+            "-o",
+            "--output",
+        ),
+    ] = None
     remaining_stock: Annotated[
         Path | None,
         _text("FILE", "Write the stock that is left, with its remnants, for --stock.", OUTPUT),

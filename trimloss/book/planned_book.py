@@ -14,6 +14,8 @@ from .deliveries import Delivery, deliveries, most_open
 from .steps import Step, running_order
 from .store import Shortfall
 
+REMNANT = "remnant"
+"""The name of the lots that remnants make."""
 _WORST_FIRST: tuple[Status, ...] = ("infeasible", "unknown", "feasible", "optimal")
 
 
@@ -166,4 +168,4 @@ def _remnant(step: Step, lot: Stock) -> Stock:
     """A remnant is of its job's material, and is worth its share of the reel's cost."""
     cost = lot.cost and round(lot.cost * step.remnant / lot.width, MAX_DECIMALS)
     product = dict(step.job.material) | dict(lot.product)
-    return Stock(step.remnant, cost, name="remnant", product=tuple(product.items()))
+    return Stock(step.remnant, cost, name=REMNANT, product=tuple(product.items()))

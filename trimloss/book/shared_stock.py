@@ -25,6 +25,8 @@ from .store import Shortfall, overdrawn, with_less_stock
 
 _ALLOTMENT_SHARE = 0.5
 """The share of the time for a first plan from an allotment of the reels."""
+_PLAIN_SHARE = 0.8
+"""The share for the whole integer program, where that is small and there is no plan yet."""
 _TURNS_SHARE = 0.5
 """The share of what then remains for planning the jobs in turn. The joint model has the rest."""
 _RELAXATION_SHARE = 0.3
@@ -172,7 +174,8 @@ def _short(search: GoalSearch, alone: list[Result]) -> Sharing:
 
 def _improve(search: GoalSearch, deadline: Deadline) -> None:
     search.relax(deadline)
-    solve_by_allotment(search, deadline.share(_ALLOTMENT_SHARE))
+    if not (search.settled or search.is_plain()):
+        solve_by_allotment(search, deadline.share(_ALLOTMENT_SHARE))
     search.branch(deadline)
 
 
@@ -181,15 +184,17 @@ def _make_cheap(
 ) -> None:
     """Search for the cheapest plan. While there is none, the search for a shortfall has a turn."""
     search.relax(deadline)
-    solve_by_allotment(search, deadline.share(_ALLOTMENT_SHARE))
+    if search.is_plain():
+        search.branch(deadline.share(1 if search.best else _PLAIN_SHARE))
+    elif search.best or not (short and short.is_plain()):
+        solve_by_allotment(search, deadline.share(_ALLOTMENT_SHARE))
     if short and search.best is None:
         short.bound = max(short.bound, float(search.settled))
         _improve(short, deadline.share(1 if short.bound else _TURNS_SHARE))
         if short.bound:
             return
         search.offer(short.best or ())
-    ledger = search.ledger
-    if any(ledger.counts_setups(each, search.goal) for each in ledger.accounts) or not search.best:
+    if search.counts_setups or not search.best:
         _plan_in_turn(search, jobs, deadline.share(_TURNS_SHARE))
     search.branch(deadline)
     if short and search.best is None and search.settled:

@@ -9,7 +9,7 @@ from ..reading.machine import Machine
 from ..reading.units import written, written_widths
 from ..result import Result
 from .deliveries import Delivery, order_names
-from .planned_book import PlannedBook
+from .planned_book import REMNANT, PlannedBook
 from .steps import Step
 
 EDGE = "(edge trim)"
@@ -55,7 +55,7 @@ def cutting_list(schedule: PlannedBook) -> Sheet:
 
 
 def stock_sheet(lots: Iterable[Stock], unit: str, name: str = "Stock") -> Sheet:
-    """Lots as a stock file lists them."""
+    """Lots as a stock file lists them. Remnants that are used up are forgotten."""
     rows: list[_Row] = [
         {
             "Width": lot.width,
@@ -65,6 +65,7 @@ def stock_sheet(lots: Iterable[Stock], unit: str, name: str = "Stock") -> Sheet:
             **{trait.capitalize(): text for trait, text in lot.product},
         }
         for lot in lots
+        if lot.count != 0 or not lot.name.startswith(REMNANT)
     ]
     return _sheet(name, unit, ["Width", "Count", "Cost", "Name"], rows)
 

@@ -3,10 +3,20 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ...core.errors import InputError
-from ...datasets import ReadingRecord, Table, TableFormat, TableSource, read_table, sheet_headings
+from ...datasets import (
+    ReadingRecord,
+    Source,
+    Table,
+    TableFormat,
+    TableSource,
+    is_frame,
+    read_source,
+    read_table,
+    sheet_headings,
+)
 from ...datasets.tables.cells import key
 from ...datasets.tables.table import Measure
 from ..problem import Labels, Stock
@@ -70,6 +80,7 @@ def all_sheets(source: TableSource) -> dict[str, list[str]]:
 
 
 def read_stock_table(source: TableSource, format: TableFormat) -> Table:
+    source = source if is_frame(source) else read_source(cast(Source, source))
     if format.sheet is None:
         format = replace(format, sheet=find_stock_sheet(all_sheets(source)))
     table = read_table(source, format, expect=_HEADINGS)

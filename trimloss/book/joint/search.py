@@ -16,7 +16,7 @@ from .linear import Prices, Relaxation
 from .pool import Pool, every_layout
 from .program import Program
 
-MOST_LAYOUTS, MOST_LAYOUTS_WITH_SETUPS = 8_000, 1_500
+_MOST_LAYOUTS, _MOST_LAYOUTS_WITH_SETUPS = 8_000, 1_500
 """The largest integer programs that HiGHS is likely to get somewhere with in seconds."""
 _MOST_NODES = 500
 """What ends a branch and bound that has no time limit, so that the run can be repeated."""
@@ -44,6 +44,10 @@ class GoalSearch:
     def settled(self) -> bool:
         """Whether the plan is proved the best, or it is proved that there is none."""
         return self.bound >= self.value - self.goal.grain / 2
+
+    def is_plain(self) -> bool:
+        """Whether no setups count and all layouts can be listed, so that `branch` is quickest."""
+        return not self.counts_setups and self._promising() is not None
 
     def then(self, goal: Goal) -> "GoalSearch":
         """A search for another goal, among the plans that are as good in this one."""
@@ -111,7 +115,7 @@ class GoalSearch:
     ) -> None:
         """Seek a better plan among some layouts. A `complete` list gives a bound as well."""
         ledger, program = self.ledger, self.ledger.program.copy()
-        each = MOST_LAYOUTS_WITH_SETUPS // len(layouts)
+        each = _MOST_LAYOUTS_WITH_SETUPS // len(layouts)
         choices = [
             add_choices(
                 program, account, own, each if ledger.counts_setups(account, self.goal) else None
@@ -141,10 +145,12 @@ class GoalSearch:
         return outcome
 
     @property
+    def counts_setups(self) -> bool:
+        return any(self.ledger.counts_setups(each, self.goal) for each in self.ledger.accounts)
+
+    @property
     def _most_layouts(self) -> int:
-        ledger = self.ledger
-        setups = any(ledger.counts_setups(account, self.goal) for account in ledger.accounts)
-        return MOST_LAYOUTS_WITH_SETUPS if setups else MOST_LAYOUTS
+        return _MOST_LAYOUTS_WITH_SETUPS if self.counts_setups else _MOST_LAYOUTS
 
     def _prove(self, bound: float) -> None:
         self.bound = max(self.bound, round_up(bound, self.goal.grain))
