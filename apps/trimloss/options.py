@@ -146,8 +146,8 @@ class PlanExports(Exports):
         list[Path] | None,
         _text(
             "FILE",
-            "Save the plan (.json), a workbook (.xlsx), the cutting list (.csv) or the run "
-            "sheet (.html). Repeatable.",
+            "Save the plan (.json), a workbook (.xlsx), the cutting list (.csv) or "
+            "the run sheet (.html). Repeatable.",
             OUTPUT,
             "-o",
             "--output",
