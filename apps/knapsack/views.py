@@ -108,7 +108,8 @@ def _changes(result: Result, other: Alternative) -> str:
     parts = []
     for verb, change in (("adds", its - best), ("drops", best - its)):
         names = [
-            (f"{count:,} x " if count > 1 else "") + result.problem.items[item]
+            (f"{count:,} x " if result.problem.quantities[item] != 1 else "")
+            + result.problem.items[item]
             for item, count in change.items()
         ]
         more = f" and {len(names) - MOST_CHANGES:,} more" if len(names) > MOST_CHANGES else ""

@@ -104,7 +104,7 @@ def ratio_test(tableau: Tableau, row: int, way: float) -> tuple[int, float]:
         cost = abs(table[m, k]) + TOLERANCE**1.5  # Among equal costs, the larger pivot wins.
         if (effect > TOLERANCE) & (cost * best_effect < best_cost * effect):
             best, best_cost, best_effect = k, cost, effect
-    return best, best_cost / best_effect
+    return best, best_cost / best_effect if best_effect else np.inf
 
 
 @lean_kernel

@@ -10,7 +10,6 @@ import numpy as np
 
 from ...core.arrays import Ints
 from ...core.clock import Deadline
-from ..checker import check_selection
 from ..result import Progress
 from .instance import Instance
 
@@ -74,7 +73,7 @@ class Incumbent:
             return
         entry = Entry(x, instance.steps(x), method)
         with self._lock:
-            if not self._deserves_place(entry) or not self._fits_exactly(x):
+            if not self._deserves_place(entry) or not instance.fits(x):
                 return
             entries = self.entries.copy()  # Other threads read the list without the lock.
             insort(entries, entry, key=lambda each: -each.steps)
@@ -95,13 +94,6 @@ class Incumbent:
         if len(self.entries) == self.places and entry.steps <= self.entries[-1].steps:
             return False
         return not any(e.steps == entry.steps and (e.x == entry.x).all() for e in self.entries)
-
-    def _fits_exactly(self, x: Ints) -> bool:
-        """Between the tight and the loose capacities, only exact arithmetic can tell."""
-        instance = self.instance
-        if (x @ instance.program.weights <= instance.tight_capacities).all():
-            return True
-        return not check_selection(instance.problem, *instance.selection(x)).faults
 
     def _note(self, *, is_news: bool) -> None:
         if self.proved:

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, vstack
 
 from ...core.arrays import Floats, Ints
 from ..problem import Problem
-from .presolve import Presolved, Wholes, as_wholes, presolve, widened
+from .presolve import Presolved, Row, Wholes, as_wholes, presolve, widened
 from .program import Program, Sparse
 
 LARGEST_TOTAL = 2**52
@@ -34,6 +34,8 @@ class Instance:
     program: Program
     tight_capacities: Ints
     """A selection within these surely keeps the rules. They differ only after rounding."""
+    rounded_rows: list[Row]
+    """The rows that lost digits, as they were. They are over all the items."""
     is_rounded: bool
     prerequisites: Ints
     """Each row holds a column and the column that it needs, which has one copy."""
@@ -75,6 +77,7 @@ class Instance:
             problem,
             Program(gains.amounts, upper, weights, loose, *_links(prerequisites, groups, upper)),
             tight,
+            [row for row, narrowed in zip(found.rows, rows, strict=True) if narrowed.error],
             any(each.error for each in (gains, *rows)),
             prerequisites,
             groups,
@@ -97,10 +100,16 @@ class Instance:
 
     def selection(self, x: Ints) -> tuple[list[int], list[int]]:
         """Return the positions in the problem of all that a point takes, and their counts."""
-        counts = self.base.copy()
-        np.add.at(counts, self.positions, x)
+        counts = self._counts(x)
         selected = np.flatnonzero(counts)
         return selected.tolist(), counts[selected].tolist()
+
+    def fits(self, x: Ints) -> bool:
+        """Whether a point that the program admits is within the exact capacities too."""
+        if (x @ self.program.weights <= self.tight_capacities).all():
+            return True
+        counts = self._counts(x)
+        return all(int(row.amounts @ counts) <= row.limit for row in self.rounded_rows)
 
     def steps(self, x: Ints) -> int:
         """Return exactly what a point adds to the value of `base`, in steps."""
@@ -117,6 +126,11 @@ class Instance:
         for row, resource, unit in self.price_units:
             per_resource[resource] = float(prices[row]) * unit
         return per_resource
+
+    def _counts(self, x: Ints) -> Ints:
+        counts = self.base.copy()
+        np.add.at(counts, self.positions, x)
+        return counts
 
 
 class _Narrowed(NamedTuple):

@@ -49,7 +49,10 @@ def read_items(source: "Source | DataFrame", format: TableFormat, choices: Choic
     ids = {at for at, heading in enumerate(table.names) if key(heading) in IDS}
     limits = read_limits(rows, taken | ids, choices.capacities, choices.at_least)
     if not limits.columns and not choices.has_count:
-        raise table.error("no capacity is given; add a row 'capacity', or --capacity NAME=AMOUNT")
+        raise table.error(
+            "no capacity is given; add a row 'capacity', or give --capacity NAME=AMOUNT "
+            "or --limits-row N"
+        )
     check_size(table.place, len(items), len(limits.columns))
     weights = _weights(items, limits, choices.blank_amounts)
     free = [at for at in range(len(table.names)) if at not in taken and at not in limits.columns]

@@ -111,7 +111,7 @@ class _Names:
         ids = [
             at for at, heading in enumerate(items.names) if key(heading) in IDS or heading == "#"
         ]
-        self._shown = [] if name is None else items.texts(name)
+        self._shown = [] if name is None else list(filter(None, items.texts(name)))
         self._rows: dict[str, list[int]] = {}
         for column in [*ids, *([] if name is None else [name])]:
             for spelling in (_spelling, str):
@@ -150,8 +150,10 @@ class _Names:
 
 
 def _spelling(text: str) -> str:
-    """Case and spacing do not matter, and a DataFrame writes the id 3 as 3.0 beside a gap."""
-    return re.sub(r"^([0-9]+)\.0$", r"\1", " ".join(normalize("NFC", text).casefold().split()))
+    """Case, spacing and a full stop do not matter. Beside a gap, a DataFrame writes 3 as 3.0."""
+    return re.sub(
+        r"^([0-9]+)\.0$", r"\1", " ".join(normalize("NFKC", text).casefold().rstrip(".").split())
+    )
 
 
 def _groups(items: Table, columns: Sequence[Column], role: str) -> dict[str, list[int]]:

@@ -1,7 +1,7 @@
 """Telling the rows of limits, and those that add up a selection, from the items."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -75,7 +75,7 @@ class RowSorter:
                 signs |= {column: SIGNS[c] for column, c in enumerate(cells) if c in SIGNS}
                 table.skip(at, "the signs of the limits")
             elif kind in ("use", "rest") or (kind is None and self.adds_up_choices(at)):
-                table.skip(at, "it adds up a selection", f"--keep-rows {numbers[at]}")
+                table.skip(at, "it sums up other rows", f"--keep-rows {numbers[at]}")
             elif kind is not None:
                 limits.append(self._limit(at, label, kind))
             else:
@@ -136,6 +136,8 @@ class RowSorter:
         is_alone = sum(map(bool, map(parse_number, cells))) == 1  # This is "Budget, 500".
         if at in self._unvalued or kind == "use" or (is_alone and kind != "rest"):
             return label, kind
+        if self._is_extreme(at, max if kind == "capacity" else min) and kind != "rest":
+            return label, "use"
         is_worthless = kind == "capacity" and figure(cells[self._value]) == 0
         if is_worthless and ("capacit" in key(label) or self._share_larger(at) == 1):
             return label, kind
@@ -145,6 +147,10 @@ class RowSorter:
             at,
         )
         return label, None
+
+    def _is_extreme(self, at: int, extreme: Callable[..., float | None]) -> bool:
+        """Whether each number of a row repeats the greatest, or the least, of its column."""
+        return all(own == extreme(others, default=None) for own, others in self._beside(at))
 
     def _is_status(self, at: int, label: str) -> bool:
         """Whether items have the same word in the same column, as they may have "Available"."""
@@ -167,20 +173,17 @@ class RowSorter:
         return not (has_capacities or is_numbered_alike) and self._share_larger(at) == 1
 
     def _share_larger(self, at: int) -> float:
-        """Return the share of a row's numbers that exceed all the others in their column."""
-        others = self._sample.take(
-            [
-                row
-                for row, n in enumerate(self._sample.row_numbers)
-                if n != self._table.rows[at].number
-            ]
-        )
-        larger = [
-            all(own > other for other in map(figure, others.texts(column)) if other is not None)
-            for column, own in enumerate(map(figure, self._table.rows[at].cells))
-            if own is not None and column not in (self._value, self._name)
-        ]
+        """Return the share of a row's amounts that exceed all the others in their column."""
+        larger = [all(own > n for n in others) for own, others in self._beside(at, self._value)]
         return sum(larger) / max(len(larger), 1)
+
+    def _beside(self, at: int, *skipped: int) -> Iterator[tuple[float, list[float]]]:
+        """Yield each number of a row, with the other items' numbers in its column."""
+        number, cells = self._table.rows[at]
+        rows = [row.cells for row in self._sample.rows if row.number != number]
+        for column, own in enumerate(map(figure, cells)):
+            if own is not None and column not in (self._name, *skipped):
+                yield own, [n for row in rows if (n := figure(row[column])) is not None]
 
     def _limit(self, at: int, label: str, kind: Label) -> LimitRow:
         self._table.skip(at, "the limits" if kind == "capacity" else "the least amounts")

@@ -39,7 +39,7 @@ Label = Literal["capacity", "minimum", "use", "rest"]
 """What a row holds that is no item. The last two are results: what is used, and what is left."""
 
 _LABELS: dict[Label, frozenset[str]] = {
-    "minimum": _words("minimum minimums min least floor mindestens minimo"),
+    "minimum": _words("minimum minimums min least lower mindestens minimo"),
     "rest": _words("remaining remainder left leftover slack unused spare balance surplus"),
     "use": _words(
         "used use usage spent selected chosen consumed committed utilised utilized utilisation "
@@ -56,9 +56,13 @@ _LABELS: dict[Label, frozenset[str]] = {
 _FILLERS = _words(
     "total overall annual yearly monthly per year years period each the of for in at to on by "
     "our amount amounts resource resources capital cash money spend spending investment cost "
-    "weight volume hours staff labour labor truck container vehicle knapsack approved bound "
-    "lower required portfolio"
+    "weight volume hours staff labour labor approved bound "
+    "required portfolio"
 )
+_CARRIERS = _words("truck container vehicle knapsack")
+"""These may stand in the label of a capacity. A "Used truck" is an item."""
+_USAGE, _CEILINGS = _words("use usage utilisation utilization"), _words("limit limits max maximum")
+"""A "Usage limit" is a capacity, though "Budget usage" is not."""
 SIGNS = {"<=": "<=", "=<": "<=", "\u2264": "<=", "<": "<=", ">=": ">=", "\u2265": ">=", "=": "="}
 
 
@@ -74,7 +78,8 @@ def words_of_all(texts: Iterable[str]) -> set[str]:
 
 def label_in(text: str) -> Label | None:
     """Return the kind of row that a word of the text points to."""
-    words = words_of(text)
+    words = set(words_of(_unbracketed(text)))
+    words -= _USAGE if words & _CEILINGS else set()
     return next((kind for kind, known in _LABELS.items() if not known.isdisjoint(words)), None)
 
 
@@ -84,5 +89,10 @@ def is_plain(text: str, headings: Set[str]) -> bool:
     `headings` are the words of the table's headings, which a label may repeat.
     """
     known = _FILLERS.union(headings, UNITS, *_LABELS.values())
-    unbracketed = re.sub(r"(?<=\S)\s*[(\[].*[)\]]", "", text[:200])
-    return all(word in known or word[-1].isdigit() for word in words_of(unbracketed))
+    known |= _CARRIERS if label_in(text) == "capacity" else set()
+    return all(word in known or word[-1].isdigit() for word in words_of(_unbracketed(text)))
+
+
+def _unbracketed(text: str) -> str:
+    """Return a label without a unit or remark such as "(min)"."""
+    return re.sub(r"(?<=\S)\s*[(\[].*[)\]]", "", text[:200])

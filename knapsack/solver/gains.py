@@ -21,7 +21,8 @@ class Gain(NamedTuple):
 
     resource: str
     binds: bool
-    """Whether it is used up, has a price, or a better selection was found with more of it."""
+    """Whether more of it gains something. Until the trials settle that, it is taken to bind if it
+    is used up or has a price."""
     price: float
     """The LP's estimate of the gain from each further unit. It is good where items are many."""
     extra: Number | None = None
@@ -78,4 +79,5 @@ def _tried(result: Result, r: int, known: Gain, step: Decimal, deadline: Deadlin
     if trial.value is not None and result.value is not None and trial.value > result.value:
         needed, gain = trial.resources[r].used - capacity, trial.value - result.value
         return known._replace(binds=True, extra=needed, gain=gain, proved=proved)
-    return known._replace(extra=extra, gain=0, proved=True) if proved else known
+    binds = known.binds and step < STEPS[-1]
+    return known._replace(binds=binds, extra=extra, gain=0, proved=True) if proved else known

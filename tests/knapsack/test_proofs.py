@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,12 +14,15 @@ from desuite.core.milp.model import Outcome
 from desuite.knapsack import Problem, solve
 from desuite.knapsack.exact import branching, highs
 from desuite.knapsack.exact.branching import BranchAndBound
+from desuite.knapsack.exact.prover import Prover
 from desuite.knapsack.model import relaxation as relaxation_module
 from desuite.knapsack.model.incumbent import Incumbent
 from desuite.knapsack.model.instance import Instance
 from desuite.knapsack.model.links import Infeasible
 from desuite.knapsack.model.program import narrow, safe_bound
 from desuite.knapsack.model.relaxation import Relaxation
+from desuite.knapsack.solver import gains
+from desuite.knapsack.solver.conflict import explain_infeasibility
 
 
 def prepared(problem, places=1):
@@ -195,3 +199,56 @@ def test_a_large_lp_with_links_is_solved_by_parts(correlated, monkeypatch):
     matrix = np.vstack([program.weights.T, program.links.toarray()])
     lp = linprog(-program.values, matrix, program.floats.limits, bounds=(0, 1))
     assert -lp.fun <= relaxation.bound <= -lp.fun * 1.0001
+
+
+def test_a_point_outside_its_box_or_links_is_not_admitted():
+    program = Instance.of(Problem([1, 1, 1], [1, 1, 9], [9], exclusions={0: 1})).program
+    points = [[1, 0, 0], [1, 1, 0], [1, 0, 1], [-1, 0, 1]]
+    assert [program.admits(np.array(x)) for x in points] == [True, False, False, False]
+
+
+@pytest.fixture
+def no_search(monkeypatch):
+    """The exact method then finds the empty selection, and proves nothing."""
+
+    def give_up(self, *_, **__):
+        self._incumbent.offer(0 * self._incumbent.instance.program.upper, "exact")
+
+    monkeypatch.setattr(Prover, "run", give_up)
+    monkeypatch.setattr(Prover, "try_quickly", give_up)
+
+
+def test_an_unproved_selection_is_not_called_optimal(no_search):
+    result = solve(Problem([3, 4, 5], [3, 4, 6], [7]), method="exact")
+    assert (result.status, result.value, result.bound) == ("feasible", 0, 7)
+
+
+def test_an_unproved_gain_says_so(monkeypatch):
+    result = solve(Problem([3, 4, 5], [3, 4, 6], [6]), method="exact")
+    better = solve(result.problem.varied(capacities={"r0": 7}), method="exact")
+    monkeypatch.setattr(gains, "solve", lambda *_, **__: replace(better, status="feasible"))
+    (gain,) = gains.resource_gains(result, time_limit=None)
+    assert (gain.extra, gain.gain, gain.proved) == (1, 2, False)
+
+
+def test_a_rule_stays_in_a_conflict_while_the_rest_is_unproved(no_search):
+    problem = Problem([1] * 4, [4, 6, 9, 15], [17], at_least={"r0": 16}, max_items=4)
+    assert len(explain_infeasibility(problem, Deadline())[1]) == 3
+
+
+def test_a_rule_stays_in_a_conflict_if_the_rest_is_unproved_for_want_of_a_limit():
+    weights, rules = [[1, 1], [1, 1]], {"quantities": [None, 1], "at_least": {"r1": 10**10}}
+    assert solve(Problem([1, 1], weights, [5, None], **rules)).conflict == [
+        "r1 is at least 10,000,000,000",
+        "r0 is at most 5",
+    ]
+
+
+@pytest.mark.parametrize("value", [0, -1])
+def test_alternatives_reach_past_the_copies_that_are_needed(value):
+    problem = Problem([value], [1], [None], quantities=[None], at_least={"r0": 5})
+    needed = solve(problem, method="exact", alternatives=3)
+    assert [each.value for each in needed.alternatives] == [value * n for n in (6, 7, 8)]
+    problem = Problem([value], [0], [1], quantities=[None], require=[0])
+    required = solve(problem, method="exact", alternatives=3)
+    assert [each.value for each in required.alternatives] == [value * n for n in (2, 3, 4)]

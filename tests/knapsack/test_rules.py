@@ -148,6 +148,7 @@ def test_what_more_of_each_resource_gains(monkeypatch):
     cash, staff, room = resource_gains(result, time_limit=None)
     assert (cash.binds, cash.extra, cash.gain, cash.proved) == (True, 3, 10, True)
     assert (staff.extra, staff.gain, room.binds, room.gain) == (Decimal("0.275"), 0, False, 0)
+    assert not staff.binds
     more = problem.varied(capacities={"cash": 80})
     assert check_selection(more, quickly(more).selected).value == result.value + cash.gain
     assert [each.gain for each in resource_gains(result, time_limit=0)] == [None] * 3

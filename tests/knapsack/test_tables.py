@@ -31,7 +31,17 @@ def rules_of(problem):
 @pytest.mark.parametrize(
     "label",
     [
-        *("Capital available", "Total budget", "Max", "Limit per year", "RHS", "Verfügbar"),
+        *(
+            "Capital available",
+            "Total budget",
+            "Max",
+            "Limit per year",
+            "RHS",
+            "Usage limit",
+            "Available (min)",
+            "Truck capacity",
+            "Verfügbar",
+        ),
         *("Budget 2027 (approved by the board)", "Engineering capacity", "What we have", ""),
     ],
 )
@@ -52,6 +62,7 @@ def test_limits_under_any_label(label, order):
         HEAD + ITEMS + "\nBudget,60\nHours available,55\n",
         HEAD + ITEMS + "Budget,,60,\nStaff limit,,,55\n",
         HEAD + ITEMS + "Budget,0,60,55\n",
+        HEAD + ITEMS + "Max,95,45,37\nMin,71,12,21\n" + LIMITS,
         HEAD + ITEMS + ",Available,60,55\n",
         HEAD + ITEMS + "Used,166,52,58\n,,<=,<=\n" + LIMITS + "Remaining,,8,-3\n",
         HEAD + "Oven,95,40,21\nRoof,83,45,32\nPlant,178,85,53\nSilo,71,12,37\n" + LIMITS,
@@ -77,7 +88,7 @@ def test_numbered_items_across_the_columns():
     assert (problem.items, problem.resources) == (("1", "2", "3"), ("Cost", "Hours"))
 
 
-@pytest.mark.parametrize("name", ["Slack", "Capacity upgrade", "Used van", "Max", "Budget"])
+@pytest.mark.parametrize("name", ["Slack", "Capacity upgrade", "Used truck", "Max", "Budget"])
 def test_an_item_with_a_value_stays_an_item(name):
     assert read(HEAD + ITEMS + f"{name},44,7,9\n" + LIMITS).items[-1] == name
 
@@ -174,6 +185,7 @@ def test_a_limit_for_a_workbook_column_shown_in_per_cent(tmp_path, given, capaci
     ("foot", "options"),
     [
         ("Budget,,60,\nMinimum,,,55\n", {}),
+        ("Upper limit,,60,\nLower limit,,,55\n", {}),
         (",,<=,>=\n" + LIMITS, {}),
         ("Budget,,60,\n", {"at_least": {"hours": "55"}}),
     ],
@@ -207,7 +219,7 @@ def test_the_other_columns_of_rules():
     assert read(with_column("Mandatory", "No", "x", "TRUE")).required == {1, 2}
     text = with_column("Stock", "3", "Any", "0")
     assert read(text, quantity_column="stock").quantities == (3, None, 0)
-    (group,) = read(with_column("Site", "North", "", "north"), exactly_one_of="Site").rules
+    (group,) = read(with_column("Site", "North", "", "north."), exactly_one_of="Site").rules
     assert (group.members, group.exactly) == ((0, 2), True)
     assert not read(with_column("Requires", "a permit", "", ""), ignore="Requires").rules
 
