@@ -5,11 +5,16 @@ Unless a part says otherwise, all run rand/1/bin with F = 0.5 and CR = 0.9 on th
 """
 
 import argparse
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+import numba
 import numpy as np
 import pygmo
 import scipy.optimize
@@ -20,6 +25,10 @@ from desuite.core import DE, differential_evolution, minimize
 BOUNDS = [(-100.0, 100.0)] * 30
 SIZE, EVALS, ROUNDS = 100, 100_000, 5
 COLUMNS = ["case", "desuite, µs an evaluation", "peer", "peer, µs", "speed-up"]
+TIME_THE_LOOP = """
+import engine
+print(min(engine.microseconds(lambda: engine.ours("deferred", True)) for _ in range(20)))
+"""
 
 Contender = Callable[[], int]
 """Runs once, and says how many evaluations it made."""
@@ -34,9 +43,34 @@ def sphere_of_rows(points: np.ndarray) -> np.ndarray:
     return np.einsum("ij,ij->i", points, points)
 
 
+def rastrigin(x: np.ndarray) -> np.ndarray:
+    return (10 + x * x - 10 * np.cos(2 * np.pi * x)).sum(axis=-1)
+
+
+@numba.njit
+def jitted_sphere(x: np.ndarray) -> float:
+    total = 0.0
+    for value in x:
+        total += value * value
+    return total
+
+
+@numba.njit
+def jitted_ripples(x: np.ndarray) -> float:
+    total = jitted_sphere(x)
+    for frequency in range(40):
+        for value in x:
+            total += np.sin(frequency * value)
+    return total
+
+
+def evaluations(*arguments: Any, **options: Any) -> int:
+    return minimize(*arguments, seed=1, **options).nfev
+
+
 def ours(updating: str, vectorized: bool) -> int:
     fun, algorithm = sphere_of_rows if vectorized else sphere, DE(updating=updating)
-    return minimize(fun, BOUNDS, algorithm, max_evals=EVALS, vectorized=vectorized, seed=1).nfev
+    return evaluations(fun, BOUNDS, algorithm, max_evals=EVALS, vectorized=vectorized)
 
 
 def scipys(updating: str, vectorized: bool) -> int:
@@ -68,10 +102,18 @@ class PygmoProblem:
         return tuple(np.transpose(BOUNDS))
 
 
-def pagmo(fun: Callable[[np.ndarray], float]) -> int:
-    rand_1_bin = pygmo.de(EVALS // SIZE - 1, F=0.5, CR=0.9, variant=7, ftol=0, xtol=0, seed=1)
+def pagmo(fun: Callable[[np.ndarray], float], evals: int = EVALS) -> int:
+    rand_1_bin = pygmo.de(evals // SIZE - 1, F=0.5, CR=0.9, variant=7, ftol=0, xtol=0, seed=1)
     population = pygmo.population(PygmoProblem(fun), SIZE, seed=1)
     return pygmo.algorithm(rand_1_bin).evolve(population).problem.get_fevals()
+
+
+def fast_de(fun: Callable[[np.ndarray], float], evals: int) -> int:
+    """The DE that fcmaes has in C++, which has a strategy of its own."""
+    from fcmaes import decpp
+
+    bounds = scipy.optimize.Bounds(*np.transpose(BOUNDS))
+    return decpp.minimize(fun, bounds=bounds, popsize=SIZE, max_evaluations=evals).nfev
 
 
 def microseconds(contender: Contender) -> float:
@@ -107,17 +149,55 @@ def dropin() -> Iterator[Row]:
         yield race(f"{n} variables", partial(call, differential_evolution, n), "SciPy", theirs)
 
 
+def compiled() -> Iterator[Row]:
+    """The same numba function for all: the sphere, and one that computes for about 20 µs."""
+    for case, fun in {"sphere": jitted_sphere, "costly": jitted_ripples}.items():
+        evals = EVALS if case == "sphere" else EVALS // 10
+        mine = partial(evaluations, fun, BOUNDS, "de", max_evals=evals)
+        yield race(case, mine, "pygmo", partial(pagmo, fun, evals))
+        yield race(case, mine, "fcmaes", partial(fast_de, fun, evals))
+
+
+def auto() -> Iterator[Row]:
+    """What choosing among methods costs, on cheap functions of 10 variables."""
+    for case, fun, vectorized in [
+        ("sphere", sphere, False),
+        ("Rastrigin", rastrigin, False),
+        ("Rastrigin, vectorised", rastrigin, True),
+    ]:
+        run = partial(evaluations, fun, [(-5, 6)] * 10, max_evals=EVALS, vectorized=vectorized)
+        yield race(case, partial(run, "auto"), "jde", partial(run, "jde"))
+
+
+def release() -> Iterator[Row]:
+    """The vectorised loop beside another copy of desuite, whose folder is in DESUITE_RELEASE."""
+    if "DESUITE_RELEASE" not in os.environ:
+        sys.exit("set DESUITE_RELEASE to a folder in which the release is installed as desuite")
+    command = [sys.executable, "-c", TIME_THE_LOOP]
+
+    def timed(**variables: str) -> float:
+        folder = Path(__file__).parent
+        return float(subprocess.check_output(command, cwd=folder, env=os.environ | variables))
+
+    rounds = [(timed(), timed(PYTHONPATH=os.environ["DESUITE_RELEASE"])) for _ in range(3)]
+    us, them = np.min(rounds, axis=0)
+    yield ["vectorised", us, "the release", them, them / us]
+
+
 def scaling() -> Iterator[Row]:
     """The cost of plain DE as the variables grow."""
     for dimension in (50, 500, 5000):
-        run = partial(minimize, sphere_of_rows, BOUNDS[:1] * dimension, vectorized=True, seed=1)
-        cost = min(microseconds(lambda r=run: r("de", max_evals=20_000).nfev) for _ in range(3))
+        run = partial(evaluations, sphere_of_rows, BOUNDS[:1] * dimension, "de", vectorized=True)
+        cost = min(microseconds(partial(run, max_evals=20_000)) for _ in range(3))
         yield [dimension, cost / dimension * 1000]
 
 
 PARTS = {
     "loop": (loop, COLUMNS),
     "dropin": (dropin, COLUMNS),
+    "compiled": (compiled, COLUMNS),
+    "auto": (auto, COLUMNS),
+    "release": (release, COLUMNS),
     "scaling": (scaling, ["variables", "ns a variable and evaluation"]),
 }
 

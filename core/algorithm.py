@@ -5,11 +5,15 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
+import numpy as np
+
 from .arrays import Floats
 from .population import Population
 from .run import Run
 
 T = TypeVar("T")
+FINALISTS = 4
+"""How many of the best members are evaluated again, if the objective is noisy."""
 
 Search = Generator[Floats, Population, T]
 """Code that needs evaluations: ``evaluated = yield points``.
@@ -41,6 +45,8 @@ class Algorithm(ABC, Generic[S]):
     """One line on when to use it, for `desuite algorithms`."""
     several_objectives: ClassVar[bool] = False
     """It serves `pareto`, and not `minimize`."""
+    fills_batches: ClassVar[bool] = False
+    """It sizes its batches to the run's `batch_size`."""
 
     @abstractmethod
     def start(self, run: Run) -> Search[S]:
@@ -49,6 +55,15 @@ class Algorithm(ABC, Generic[S]):
     @abstractmethod
     def step(self, run: Run, state: S) -> Search[None]:
         """Advance the state by one generation. Callbacks and snapshots come between steps."""
+
+    def finalists(self, run: Run, state: S) -> Floats:
+        """Return the points from which a noisy run takes its answer, with the likeliest first.
+
+        Noise that misplaces single members cancels in the middle of the better half.
+        """
+        better = state.population.fittest((len(state.population) + 1) // 2).x
+        middle = np.where(run.space.unordered, better[0], np.median(better, axis=0))
+        return np.vstack([middle, better[:FINALISTS]])
 
 
 def through(search: Search[T], see: Callable[[Population], Population]) -> Search[T]:

@@ -85,7 +85,8 @@ def minimize(
         batch_size: How many points can be evaluated at once, for an algorithm that can choose.
         eval_timeout: The seconds after which an evaluation is killed, and fails. With any value,
             `math.inf` too, even one worker is a process of its own.
-        noisy: Whether a point's value varies between evaluations. None leaves it open.
+        noisy: Whether a point's value varies between evaluations. If so, the result is an
+            estimate, with a `standard_error`. With None, `auto` repeats one point to find out.
         callback: Gets the result so far after each generation. To stop, it returns True or
             raises StopIteration.
         checkpoint: A file that the run is saved to as it goes, and resumed from if it exists.

@@ -15,15 +15,17 @@ from scipy.optimize import OptimizeResult
 from . import system
 from .arrays import Floats, Ints
 from .batch import valueless
+from .compiled import Compiled
 from .domain.scores import Failure
 from .objective import Objective
 from .optimizer import Optimizer
 from .parallel import width_of
-from .population import Population
+from .population import Population, scored
 from .saving.keeper import LEAST_PAUSE
 from .saving.witnesses import confirm, witnesses_among
 from .workers.evaluators import WorkersLike, evaluator_for, stays_here
 from .workers.here import Here
+from .workers.idleness import Idleness
 from .workers.outcomes import PIECE_SECONDS, Evaluator, Outcome, outputs_of
 
 Watch = Callable[[Optimizer], object]
@@ -37,6 +39,8 @@ class Feeder:
         self._objective = objective
         self._watch = watch
         self._keeper = optimizer._keeper
+        several = optimizer._several_objectives
+        self._plain = objective.vectorized and not (objective.constrained or several)
         self._confirmed = False
         self._checks = 0
         self._singly = False
@@ -73,6 +77,8 @@ class Feeder:
         optimizer, objective, run = self._optimizer, self._objective, self._optimizer._run
         if self._keeper is None and optimizer._earlier is None and stays_here(workers, timeout):
             self._confirmed = True
+            if objective.compiled is not None and not optimizer._several_objectives:
+                self._feed_compiled(objective.compiled)
             self._feed_quickly()
         if optimizer.done and self._confirmed:
             return
@@ -86,9 +92,21 @@ class Feeder:
         ) as evaluator:
             if not self._confirmed:
                 self._confirm(evaluator)
+            idleness = Idleness(optimizer._algorithm, run.batch_size, workers)
             with self._saving(evaluator):
                 while not optimizer.done:
-                    self._evaluate_due(evaluator)
+                    idleness.note(self._evaluate_due(evaluator))
+
+    def _feed_compiled(self, compiled: Compiled) -> None:
+        optimizer, run = self._optimizer, self._optimizer._run
+        while run.stop is None and not compiled.given_up:
+            rows, x = optimizer._due()
+            if not len(x):  # The space is used up.
+                return
+            values = compiled(optimizer._coding.decoded(x), noisy=bool(run.noisy))
+            if len(values):
+                rows, x = _leading(rows, x, len(values))
+                self._count(rows, self._unconstrained(x, values))
 
     def _feed_quickly(self) -> None:
         """Call the function here with the least overhead, until the run ends or a call fails."""
@@ -117,14 +135,16 @@ class Feeder:
                 return
             finally:
                 if outputs:
-                    count = len(x) if vectorized else len(outputs)
-                    if count < len(x):
-                        rows, x = np.arange(count) if rows is None else rows[:count], x[:count]
-                    optimizer._accept(rows, self._scored(x, outputs))
-                    if self._watch is not None:
-                        self._watch(optimizer)
+                    rows, x = (rows, x) if vectorized else _leading(rows, x, len(outputs))
+                    self._count(rows, self._scored(x, outputs))
 
-    def _evaluate_due(self, evaluator: Evaluator) -> None:
+    def _count(self, rows: Ints | None, part: Population) -> None:
+        self._optimizer._accept(rows, part)
+        if self._watch is not None:
+            self._watch(self._optimizer)
+
+    def _evaluate_due(self, evaluator: Evaluator) -> int:
+        """Evaluate the points that are due, and return how many they were."""
         optimizer, run = self._optimizer, self._optimizer._run
         rows, x = optimizer._due()
         rows = np.arange(len(x)) if rows is None else rows
@@ -135,6 +155,7 @@ class Feeder:
         run.stop = run.stop or optimizer._limit_reached()
         if self._errors:
             raise self._errors[0]
+        return len(x)
 
     def _deliver(self, rows: Ints, x: Floats, ended: list[Outcome]) -> None:
         optimizer = self._optimizer
@@ -155,9 +176,21 @@ class Feeder:
             self._watch(optimizer)
 
     def _scored(self, x: Floats, outputs: list[Any]) -> Population:
-        optimizer = self._optimizer
+        optimizer, first = self._optimizer, outputs[0]
+        if (
+            self._plain
+            and type(first) is np.ndarray
+            and first.shape == (len(x),)
+            and first.dtype == float
+        ):
+            return self._unconstrained(x, first)
         values, g, h = self._objective.gather(outputs, len(x))
         return optimizer._scored(x, optimizer._signed(values), g, h)
+
+    def _unconstrained(self, x: Floats, values: Floats) -> Population:
+        """Return points with one value each, which needs none of the checks and conversions."""
+        none = np.empty((len(x), 0))
+        return scored(x, values.copy() if self._optimizer._sign > 0 else -values, none, none, 0.0)
 
     def _confirm(self, evaluator: Evaluator) -> None:
         """Refuse a checkpoint, or distrust an earlier log, whose values are not today's."""
@@ -219,6 +252,13 @@ class Feeder:
         finally:
             ended.set()
             thread.join()
+
+
+def _leading(rows: Ints | None, x: Floats, count: int) -> tuple[Ints | None, Floats]:
+    """Return the first of some rows and of their points."""
+    if count == len(x):
+        return rows, x
+    return np.arange(count) if rows is None else rows[:count], x[:count]
 
 
 def _is_interrupt(error: BaseException | None) -> bool:

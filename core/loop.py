@@ -19,8 +19,9 @@ from .batch import STRAY, Batch, is_valueless, shape_of, valueless
 from .domain.coding import Repair
 from .domain.memory import Memory
 from .errors import InputError
+from .estimate import averaged, estimated, is_interim_due, is_last, measure_further
 from .population import Population, scored
-from .record import Record
+from .record import BestPoint, Record
 from .run import Run, Stop
 from .saving.journal import Conditions, Journal, Moment, Told
 
@@ -36,6 +37,8 @@ MESSAGES: dict[Stop | None, str] = {
     "converged": "The search converged.",
 }
 USED_UP = "Every point of the space was evaluated."
+AVERAGED = " The objective is noisy, so the value is the mean of {} fresh evaluations."
+LUCKY = " The objective is noisy, and the value is only the luckiest that was seen."
 
 
 class Loop:
@@ -161,6 +164,9 @@ class Loop:
         while run.stop is None:
             if self._state is None:
                 self._state = yield from self._algorithm.start(run)
+            elif run.noisy and isinstance(self._record, BestPoint):
+                yield from self._noisy_step(self._state, self._record)
+                run.nit += 1
             else:
                 yield from self._algorithm.step(run, self._state)
                 run.nit += 1
@@ -168,6 +174,32 @@ class Loop:
                 self._turn_page()
             if self._callback is not None:
                 self._call_back(self._callback)
+
+    def _noisy_step(self, state: State, record: BestPoint) -> Search[None]:
+        run, algorithm, estimate = self._run, self._algorithm, record.estimate
+        watched = self._target is not None or run.max_evals == math.inf
+        if not is_last(run, len(state.population)):
+            yield from algorithm.step(run, state)
+        elif estimate is not None and estimate.last:
+            return (yield from measure_further(run, estimate))
+        last, converged = is_last(run, len(state.population)), run.stop == "converged"
+        if run.stop in (None, "converged") and (
+            last or (watched and is_interim_due(run, estimate))
+        ):
+            run.stop = None
+            record.estimate = yield from estimated(run, algorithm.finalists(run, state), last=last)
+            run.stop = self._limit_reached() or ("converged" if converged else None)
+
+    def _answer(self) -> Record:
+        """Return the record, or under noise one of the estimate, which may still be empty."""
+        record = self._record
+        if not (self._run.noisy and isinstance(record, BestPoint)):
+            return record
+        answer = BestPoint()
+        if record.estimate is not None:
+            answer.note(averaged(self._run, record.estimate.repeats), 0)
+        answer.history = record.history
+        return answer
 
     def _parts(self) -> Batch:
         if self._batch is None:
@@ -221,7 +253,7 @@ class Loop:
 
     def _limit_reached(self) -> Stop | None:
         run = self._run
-        if self._target is not None and self._record.reached(self._target):
+        if self._target is not None and self._answer().reached(self._target):
             return "target"
         if run.nfev >= run.max_evals:
             return "max_evals"
@@ -242,6 +274,8 @@ class Loop:
         if batch is not None and batch.missing < len(batch.points) and run.blank is not None:
             record, evaluated = copy.deepcopy(record), batch.evaluated(run.blank)
             record.note(evaluated, run.nfev - len(evaluated))
+        estimate = record.estimate if run.noisy and isinstance(record, BestPoint) else None
+        record = record if estimate is None else self._answer()
         fields: dict[str, Any] = record.summary(run.space, final=final)
         used_up = run.stop == "converged" and self._memory is not None and self._memory.used_up
         message = USED_UP if used_up else MESSAGES[run.stop]
@@ -250,6 +284,9 @@ class Loop:
         elif self._target is not None and not record.reached(self._target):
             fields["success"] = False
             message += " The target was not reached."
+        if run.noisy and isinstance(record, BestPoint):
+            fields["standard_error"] = math.inf if estimate is None else estimate.error
+            message += LUCKY if estimate is None else AVERAGED.format(len(estimate.repeats))
         fields.update(failures=self._failures, last_failure=self._last_failure)
         return OptimizeResult(fields, nfev=run.nfev, nit=run.nit, stop=run.stop, message=message)
 

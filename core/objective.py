@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from .arrays import Floats, Ints
+from .compiled import Compiled
 from .domain.calls import Adapted, call_each, product
 from .domain.scores import Scores
 from .domain.variables import Variables
@@ -87,8 +88,12 @@ class Objective:
             raise TypeError(f"the objective must be callable, not {type(fun).__name__}")
         self.vectorized = vectorized
         args = tuple(args) if isinstance(args, tuple | list) else () if args is None else (args,)
-        fun = Adapted.of(fun, variables, args)
         self._ranges = [_as_range(constraint, variables) for constraint in listed(constraints)]
+        self.constrained = bool(self._ranges)
+        plain = not (vectorized or self._ranges or variables)
+        self.compiled = Compiled.of(fun, args) if plain else None
+        """A quicker way to evaluate a batch, if there is one."""
+        fun = Adapted.of(fun, variables, args)
         functions = [fun, *(constraint.fun for constraint in self._ranges)]
         self.call = partial(call_each, functions) if self._ranges else fun
         """Takes a point, or a batch if `vectorized`; `gather` reads what it gives."""

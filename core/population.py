@@ -31,13 +31,19 @@ class Population:
         return len(self.x)
 
     def __getitem__(self, rows: Rows) -> "Population":
+        if (
+            isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
+        ):  # `take` is several times faster
+            x, g, h = self.x.take(rows, 0), self.g.take(rows, 0), self.h.take(rows, 0)
+            return Population(x, self.f[rows], self.violation[rows], g, h)
         return Population(
             self.x[rows], self.f[rows], self.violation[rows], self.g[rows], self.h[rows]
         )
 
     def __setitem__(self, rows: Rows, other: "Population") -> None:
-        for mine, theirs in zip(self._columns(), other._columns(), strict=True):
-            mine[rows] = theirs
+        self.x[rows], self.f[rows], self.violation[rows] = other.x, other.f, other.violation
+        if self.g.size or self.h.size:
+            self.g[rows], self.h[rows] = other.g, other.h
 
     def __add__(self, other: "Population") -> "Population":
         return Population(*map(np.concatenate, zip(self._columns(), other._columns(), strict=True)))
@@ -53,7 +59,9 @@ class Population:
 
     def ranking(self) -> Ints:
         """Return the rows from best to worst."""
-        return np.lexsort((self.f, self.violation))
+        if np.count_nonzero(self.violation):
+            return np.lexsort((self.f, self.violation))
+        return self.f.argsort(kind="stable")
 
     def fittest(self, count: int) -> "Population":
         return self[self.ranking()[:count]]

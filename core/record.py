@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Floats
 from .errors import InputError
+from .estimate import Estimate
 from .population import Population
 from .space import Space
 
@@ -42,6 +43,8 @@ class BestPoint:
     maxcv: float = math.inf
     history: list[float] = field(default_factory=list)
     """The fields of `HISTORY` for one improvement after another."""
+    estimate: Estimate | None = None
+    """Under noise it is the answer, since the best value seen is only the luckiest."""
 
     def shape(self, values: Floats, count: int) -> Floats:
         if values.size != count:

@@ -51,7 +51,7 @@ class Space:
         return len(self.low)
 
     def clip(self, points: Floats) -> Floats:
-        return np.clip(points, self.low, self.high)
+        return np.minimum(np.maximum(points, self.low), self.high)  # `np.clip` takes longer
 
     def rounded(self, points: Floats) -> Floats:
         """Return the points as the objective sees them."""

@@ -1,27 +1,37 @@
-"""The default algorithm: a portfolio of searches that share the budget."""
+"""The default algorithm: a portfolio of methods that share the budget."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..algorithm import Algorithm, Search, State, through
+from ..arrays import Floats
 from ..operators.differences import outputs
 from ..operators.initialization import central_point, first_points, uniform_points
 from ..operators.local_search import local_search
 from ..operators.precision import Precision
 from ..population import Population
-from ..portfolio.attempt import Attempt, free_variables
+from ..portfolio.attempt import Attempt, free_variables, ordered_variables
+from ..portfolio.averaging import Averaging
 from ..portfolio.dues import is_small
+from ..portfolio.lanes import Lane, side_by_side
 from ..portfolio.modelling import Modelling, can_model
-from ..portfolio.ruggedness import is_rugged
-from ..portfolio.schedule import Schedule
+from ..portfolio.schedule import Schedule, fair_effort
+from ..portfolio.survey import is_rugged, looking_for_noise, with_noise
 from ..run import Run
 
-LAST_POLISH = 50
-"""Evaluations a variable, and at most a twentieth of a budget."""
+LAST_POLISH, LAST_POLISH_SHARE = 50, 0.05
+"""The last polish gets these many evaluations a variable, and at most this share of a budget."""
 NEAR_MIDDLE = 0.1
 """A model starts in this middle share of the box. Not at the very middle, where test functions
 have their optima: finding those at once would say nothing about the search."""
+EXPLORING = 0.4
+"""The share of a noisy run in which the methods look for the best valley. Averaging follows."""
+FAINT = 1e-7
+"""Noise below this share of the objective's spread is not worth averaging out."""
+ELITE = 8
+"""How many of the best points a variable show where averaging is to start."""
 
 
 @dataclass
@@ -32,36 +42,60 @@ class AutoState(State):
     attempt: Attempt | None = None
     closing: bool = False
     """The end of the budget is near."""
+    lanes: list[Lane] | None = None
+    """They take the place of `attempt` if batches are to be filled."""
+    elite: Population | None = None
+    """The best points, which are kept only if noise is to be averaged out."""
+    averaging: Averaging | None = None
 
     def note(self, batch: Population) -> Population:
         row = batch.best()
         if batch.key(row) < self.population.key(0):
-            self.population = batch[[row]]
+            self.population = batch[row : row + 1].copy()
+        if self.elite is not None:
+            self.elite = (self.elite + batch).fittest(ELITE * min(batch.x.shape[1], 50))
         return batch
 
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Algorithm[AutoState]):
-    """L-SHADE, CMA-ES, gradient steps and line scans take turns, at sizes that grow."""
+    """DE, CMA-ES, models, gradient steps and line scans take turns, at sizes that grow."""
 
     use = "The default: DE, covariance learning and gradient steps, sized to the budget."
+    fills_batches = True
 
     def start(self, run: Run) -> Search[AutoState]:
-        free = len(free_variables(run.space))
-        size = int(min(2 * free + 10, 100, 2 + run.max_evals / 10)) if free else 1
-        if is_small(run) and can_model(run.space):
-            sample = yield np.vstack([run.x0, central_point(run, NEAR_MIDDLE)])
-            if np.isfinite(sample.f).any() and not (sample.g.size or sample.h.size):
-                return (yield from _start_modelling(run, sample))
-            sample += yield uniform_points(run, size)
-        else:
-            sample = yield first_points(run, len(run.x0) + size)
-        state = AutoState(sample.fittest(1), Schedule(sample.fittest(1)))
-        if free:
-            state.schedule.judge(Precision.of(outputs(sample)))
-            state.schedule.rugged = yield from through(is_rugged(run, sample), state.note)
-        else:
+        free = free_variables(run.space)
+        if not len(free):
+            only = (yield first_points(run, len(run.x0) + 1)).fittest(1)
             run.stop = run.stop or "converged"
+            return AutoState(only, Schedule(only))
+        size = max(int(min(2 * len(free) + 10, 100, 2 + run.max_evals / 10)), run.batch_size - 1)
+        modelled = is_small(run) and can_model(run.space)
+        if modelled:  # A small budget cannot spare a sample, so the model's first points serve.
+            spare = uniform_points(run, max(run.batch_size - 2 - len(run.x0), 0))
+            points = np.vstack([run.x0, spare, central_point(run, NEAR_MIDDLE)])
+        else:
+            points = first_points(run, len(run.x0) + size)
+        sample = yield from looking_for_noise(run, points)
+        if modelled and (sample.g.size or sample.h.size or not np.isfinite(sample.f).any()):
+            modelled, sample = False, sample + (yield uniform_points(run, size))
+
+        state = AutoState(sample.fittest(1), Schedule(sample.fittest(1), rugged=True))
+        if modelled:
+            state.attempt = Modelling(free, sample[sample.ranking()])
+            state.schedule.method = "model"
+            yield from through(state.attempt.advance(run, state.population), state.note)
+            sample = state.attempt.known
+        elif not run.noisy:
+            state.schedule.rugged = yield from through(is_rugged(run, sample), state.note)
+        measuring = with_noise(run, Precision.of(outputs(sample)), state.population)
+        precision = yield from through(measuring, state.note)
+        state.schedule.precision = precision if precision.coarse else None
+        if isinstance(state.attempt, Modelling):
+            state.attempt.precision = precision
+        if precision.noise[0] > FAINT * precision.spread[0] and len(ordered_variables(run.space)):
+            state.elite = sample
         return state
 
     def step(self, run: Run, state: AutoState) -> Search[None]:
@@ -69,33 +103,69 @@ class Auto(Algorithm[AutoState]):
         while run.nfev == began and run.stop is None:  # an attempt may find nothing to evaluate
             yield from through(self._advance(run, state), state.note)
 
+    def finalists(self, run: Run, state: AutoState) -> Floats:
+        if state.averaging is None:
+            return super().finalists(run, State(state.elite or state.population))
+        return np.vstack([state.averaging.finalists(run), state.population.x])
+
     def _advance(self, run: Run, state: AutoState) -> Search[None]:
-        schedule, left = state.schedule, run.max_evals - run.nfev
-        if not state.closing and left < min(run.max_evals / 20, LAST_POLISH * run.space.dimension):
+        if state.averaging is not None or _begins_averaging(run, state):
+            return _average(run, state)
+        last = min(LAST_POLISH_SHARE * run.max_evals, LAST_POLISH * run.space.dimension)
+        if not state.closing and run.max_evals - run.nfev < last:
             state.closing = True
-            return (yield from _last_polish(run, state))
-        state.attempt = state.attempt or schedule.open_turn(run, state.population)
-        if (yield from state.attempt.advance(run, state.population)):
-            state.attempt = None
-            schedule.close_turn(run, state.population)
-            if run.open_ended and schedule.converged(run):
-                yield from _last_polish(run, state)
-                run.stop = run.stop or "converged"
+            return _last_polish(run, state)
+        if run.batch_size > 1 or state.lanes is not None:
+            return _fill_batch(run, state)
+        return _take_turns(run, state)
 
 
-def _start_modelling(run: Run, first: Population) -> Search[AutoState]:
-    """A small budget cannot spare a random sample, so the model's first points serve as one."""
-    best, attempt = first.fittest(1), Modelling(free_variables(run.space), first[first.ranking()])
-    state = AutoState(best, Schedule(best, rugged=True, method="model"), attempt)
-    yield from through(attempt.advance(run, best), state.note)
-    state.schedule.judge(attempt.precision)
-    return state
+def _take_turns(run: Run, state: AutoState) -> Search[None]:
+    state.attempt = state.attempt or state.schedule.open_turn(run, state.population)
+    if (yield from state.attempt.advance(run, state.population)):
+        state.attempt = None
+        state.schedule.close_turn(run, state.population)
+        yield from _end_if_converged(run, state)
+
+
+def _fill_batch(run: Run, state: AutoState) -> Search[None]:
+    schedule, state.lanes = state.schedule, state.lanes or []
+    if state.attempt is not None:
+        state.lanes.append(Lane.of(run, state.population, schedule.method, 0.0, state.attempt))
+        state.attempt, schedule.method = None, ""
+    yield from side_by_side(run, schedule, state.lanes, state.population)
+    yield from _end_if_converged(run, state)
+
+
+def _end_if_converged(run: Run, state: AutoState) -> Search[None]:
+    if run.open_ended and state.elite is None and state.schedule.converged(run):
+        yield from _last_polish(run, state)
+        run.stop = run.stop or "converged"
 
 
 def _last_polish(run: Run, state: AutoState) -> Search[None]:
     """The answer must not miss its digits because the run ends before polishing's next turn."""
     if not state.schedule.polished(state.population):
         allowance = min(run.max_evals - run.nfev, LAST_POLISH * run.space.dimension)
-        yield from local_search(
-            run, state.population, allowance, central=True, precision=state.schedule.precision
-        )
+        precision = state.schedule.precision
+        yield from local_search(run, state.population, allowance, central=True, precision=precision)
+
+
+def _begins_averaging(run: Run, state: AutoState) -> bool:
+    if state.elite is None:
+        return False
+    progress = run.nfev / fair_effort(run.space) if run.open_ended else run.progress
+    if progress < EXPLORING:
+        return False
+    left = run.nfev * max(1 / progress - 1, 0)
+    elite = state.elite.fittest(math.ceil(run.nfev / 4))
+    state.averaging, state.attempt, state.lanes = Averaging.among(run, elite, left), None, None
+    state.elite = None
+    return True
+
+
+def _average(run: Run, state: AutoState) -> Search[None]:
+    assert state.averaging is not None
+    yield from state.averaging.advance(run, state.population)
+    if run.open_ended and run.nfev >= fair_effort(run.space):
+        run.stop = run.stop or "converged"

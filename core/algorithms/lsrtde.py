@@ -68,7 +68,7 @@ class LSRTDE(Algorithm[LSRTDEState]):
         newest, size = state.newest, len(state.newest)
         deviates = run.rng.standard_normal((2, size))
         scale = 0.4 + 0.25 * math.tanh(5 * state.success_rate) + SCALE_DEVIATION * deviates[0]
-        rate = state.rates[run.rng.integers(self.memory_size, size=size)]
+        rate = state.rates[(self.memory_size * run.rng.random(size)).astype(np.int64)]
         rate += RATE_DEVIATION * deviates[1]
         elite = max(2, int(0.7 * size * math.exp(-7 * state.success_rate)))
         donors = np.empty((size, 6), dtype=np.int64)
@@ -77,14 +77,14 @@ class LSRTDE(Algorithm[LSRTDEState]):
         mutants = mutate(np.concatenate([newest.x, state.population.x]), donors, scale)
         trials = yield cross(run, mutants, newest.x, targets, rate)
 
-        gained = gains(newest[targets], trials)
-        won = np.flatnonzero(gained >= 0)
+        parents = newest[targets]
+        gained = gains(parents, trials)
+        won = (gained >= 0).nonzero()[0]
         state.success_rate = len(won) / size
         if len(won):
-            winners = trials[won]
-            crossed = (winners.x != newest.x[targets[won]]).sum(axis=1) / run.space.dimension
+            crossed = (trials.x != parents.x).sum(axis=1)[won] / run.space.dimension
             self._remember(state, crossed, gained[won])
-            self._admit(run, state, winners)
+            self._admit(run, state, trials[won])
 
     def shrink(self, state: LSRTDEState, progress: float) -> None:
         """Drop the worst of both populations, down to the size that is due at this progress."""

@@ -28,8 +28,15 @@ def evolve_immediately(
     picks = pick_others(run, size, np.arange(size), strategy.randoms)
     box, trial = np.array([run.space.low, run.space.high]), np.empty(x.shape[1])
     recipe = (strategy.roles, strategy.tournament, strategy.exponential, settings, box)
-    keys = (run.rng.bit_generator.random_raw((size, 3)) >> 1).astype(np.int64)  # as `draw_key`
-    arguments = (trial, x, f, violation, picks, *recipe, keys)
+    arguments = (
+        trial,
+        x,
+        f,
+        violation,
+        picks,
+        *recipe,
+        run.rng.bit_generator.random_raw((size, 3)),
+    )
     for row, held in enumerate(zip(violation.tolist(), f.tolist(), strict=True)):
         _breed_one(row, *arguments)
         if (offered := problem.key(trial)) <= held:
@@ -49,12 +56,10 @@ def _breed_one(
     is_exponential: bool,
     settings: Floats,
     box: Floats,
-    keys: Ints,
+    bits: np.ndarray,
 ) -> None:
     """Fill `trial` as `breed` would for this one row."""
     trials, target, own = trial.reshape((1, -1)), np.full(1, row), picks[row : row + 1]
     members, recipe = (x, f, violation), (roles, tournament, is_exponential)
     limits = (settings[:1], settings[1:], box[0], box[1], RESAMPLE)
-    fill_trials(
-        trials, *members, target, own, *recipe, *limits, keys[row, 0], keys[row, 1], keys[row, 2]
-    )
+    fill_trials(trials, *members, target, own, *recipe, *limits, bits[row])

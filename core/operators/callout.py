@@ -1,7 +1,6 @@
 """Running a solver that calls the objective itself, such as SciPy's, inside the loop."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +14,7 @@ T = TypeVar("T")
 Evaluate = Callable[[Floats], Population]
 
 _AS_ASKED = np.empty((0, 0))
+"""Stands for points that a restarted solver will name again, which saves memory."""
 
 
 def calling_out(solver: Callable[[Evaluate], T]) -> Search[T]:
@@ -32,7 +32,7 @@ def calling_out(solver: Callable[[Evaluate], T]) -> Search[T]:
     while not coroutine.dead:
         batch = yield message
         repaired = not np.may_share_memory(batch.x, message) and (batch.x != message).any()
-        answers.append(batch if repaired else replace(batch, x=_AS_ASKED))  # to save memory
+        answers.append(batch if repaired else _with_points(batch, _AS_ASKED))
         if coroutine.parent is getcurrent():
             message = coroutine.switch(batch)
         else:
@@ -45,8 +45,12 @@ def _started(solver: Callable[[Evaluate], Any], answers: list[Population]) -> tu
     coroutine = greenlet(solver)
     message = coroutine.switch(_evaluate)
     for batch in answers:
-        message = coroutine.switch(replace(batch, x=message) if batch.x is _AS_ASKED else batch)
+        message = coroutine.switch(_with_points(batch, message) if batch.x is _AS_ASKED else batch)
     return coroutine, message
+
+
+def _with_points(batch: Population, x: Floats) -> Population:
+    return Population(x, batch.f, batch.violation, batch.g, batch.h)
 
 
 def _evaluate(points: Floats) -> Population:

@@ -1,5 +1,7 @@
 """Slopes of the objective and the constraints, by finite differences inside the box."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -19,7 +21,7 @@ def smooth_variables(space: Space) -> Ints:
 
 def outputs(points: Population) -> Floats:
     """A row for each point: its objective, inequalities and equalities."""
-    return np.column_stack([points.f, points.g, points.h])
+    return np.concatenate([points.f[:, None], points.g, points.h], axis=1)
 
 
 def probe_steps(space: Space, x: Floats, *, central: bool, least: float = 0.0) -> Floats:
@@ -33,34 +35,39 @@ def probe_steps(space: Space, x: Floats, *, central: bool, least: float = 0.0) -
     return np.maximum(np.maximum(step, least * width), 4 * np.spacing(np.abs(x)))
 
 
-def jacobian(
-    evaluate: Evaluate,
-    space: Space,
-    point: Population,
-    variables: Ints,
-    *,
-    central: bool = False,
-    least: float = 0.0,
-) -> Floats:
-    """The slope of each of `outputs` (a row) along each of `variables` (a column) at one point.
+class Stencil:
+    """The probes around a point: one for each of `variables`, or two if `central`."""
 
-    It costs an evaluation a variable, or two if `central`. A slope that meets a NaN is 0.
-    """
-    x = point.x[0]
-    step = probe_steps(space, x, central=central, least=least)
-    ahead, behind = space.clip(x + step), space.clip(x - step)
-    if not central:
-        ahead, behind = np.where(ahead - x >= (x - behind) / 2, ahead, behind), x
-    ends = np.concatenate([ahead[variables], behind[variables]]) if central else ahead[variables]
-    moved = np.resize(variables, len(ends))
-    rows, probed = max(BATCH_VALUES // len(x), 1), []
-    for first in range(0, len(moved), rows):
-        part = slice(first, first + rows)
-        probes = np.tile(x, (len(moved[part]), 1))
-        probes[np.arange(len(probes)), moved[part]] = ends[part]
-        probed.append(outputs(evaluate(probes)))
-    values = np.vstack(probed)
-    with np.errstate(all="ignore"):
-        rise = values[: len(variables)] - (values[len(variables) :] if central else outputs(point))
-        slopes = rise.T / (ahead - behind)[variables]
-    return np.ascontiguousarray(np.where(np.isfinite(slopes), slopes, 0.0))
+    def __init__(
+        self, space: Space, x: Floats, variables: Ints, *, central: bool = False, least: float = 0.0
+    ) -> None:
+        step = probe_steps(space, x, central=central, least=least)
+        ahead, behind = space.clip(x + step), space.clip(x - step)
+        if not central:
+            ahead, behind = np.where(ahead - x >= (x - behind) / 2, ahead, behind), x
+        ahead, behind = ahead[variables], behind[variables]
+        self._x, self._central, self._spans = x, central, ahead - behind
+        self._ends = np.concatenate([ahead, behind]) if central else ahead
+        self._moved = np.concatenate([variables, variables]) if central else variables
+
+    def batches(self) -> Iterator[Floats]:
+        rows = max(BATCH_VALUES // len(self._x), 1)
+        for first in range(0, len(self._moved), rows):
+            part = slice(first, first + rows)
+            probes = self._x[None].repeat(len(self._moved[part]), axis=0)
+            probes[np.arange(len(probes)), self._moved[part]] = self._ends[part]
+            yield probes
+
+    def slopes(self, at_point: Floats, at_probes: Floats) -> Floats:
+        """The slope of each output (a row) along each variable. One that meets a NaN is 0."""
+        count = len(self._spans)
+        with np.errstate(all="ignore"):
+            rise = at_probes[:count] - (at_probes[count:] if self._central else at_point)
+            slopes = rise.T / self._spans
+        return np.ascontiguousarray(np.where(np.isfinite(slopes), slopes, 0.0))
+
+
+def jacobian(evaluate: Evaluate, stencil: Stencil, point: Population) -> Floats:
+    """Evaluate the probes around a point, and return the slopes of its `outputs`."""
+    probed = [outputs(evaluate(probes)) for probes in stencil.batches()]
+    return stencil.slopes(outputs(point), np.concatenate(probed))

@@ -1,5 +1,7 @@
 """The neighbourhood of a point as a gradient solver sees it, whatever the user's units."""
 
+import math
+
 import numpy as np
 from scipy.optimize import Bounds
 
@@ -7,11 +9,13 @@ from ..arrays import Floats
 from ..population import Population
 from ..run import Run
 from .callout import Evaluate
-from .differences import jacobian, outputs, probe_steps, smooth_variables
+from .differences import Stencil, jacobian, outputs, probe_steps, smooth_variables
 from .precision import Precision
 
 PATIENCE, CONSTRAINED_PATIENCE = 8, 30
 """Gradients without a better point that end a search. SQP may stay infeasible for many."""
+EAGER_ROUNDS = 6
+"""A gradient that takes more rounds of the workers than this waits until its point is accepted."""
 
 
 class Finished(Exception):
@@ -40,9 +44,12 @@ class ScaledProblem:
         self._free = smooth_variables(space)
         self._width = (space.high - space.low)[self._free]
         self.best = self._start = self._point = start
-        self._z = np.zeros(len(self._free))
+        self._z = [0.0] * len(self._free)
         self._outputs = outputs(start)[0]
         self._offsets = np.r_[start.f, np.zeros(len(self._outputs) - 1)]
+        self._batch_size = run.batch_size
+        self._trials, self._last_trials = 0, 2
+        self._foreseen: Floats | None = None
         self._sloped_at = start.x[0]
         self._slopes: Floats | None = self._differences()
         self._patience = CONSTRAINED_PATIENCE if len(self._outputs) > 1 else PATIENCE
@@ -63,18 +70,20 @@ class ScaledProblem:
         """Where anything is NaN, the objective is a wall to back away from and the rest stand."""
         self._move_to(z)
         values = (self._outputs - self._offsets) / self._norms
-        values[0] = values[0] if np.isfinite(values[0]) else 1.0
+        if not math.isfinite(values[0]):
+            values[0] = 1.0
         return values
 
     def slopes(self, z: Floats) -> Floats:
         """A row for each of the values."""
         self._move_to(z)
-        if np.isinf(self._outputs[0]):
+        if math.isinf(self._outputs[0]):
             return np.zeros((len(self._outputs), len(z)))
         if self._slopes is None:
             x = self._point.x[0]
             shortest = probe_steps(self._space, x, central=False) * (0.01 if self._central else 0.1)
             self._fruitless += 1
+            self._trials, self._last_trials = 0, self._trials
             if self._fruitless > self._patience or (np.abs(x - self._sloped_at) < shortest).all():
                 raise Finished
             self._slopes, self._sloped_at = self._differences(), x
@@ -84,23 +93,41 @@ class ScaledProblem:
         return (x - self._start.x[0])[self._free] / self._width
 
     def _move_to(self, z: Floats) -> None:
-        if (z == self._z).all():
+        if z.tolist() == self._z:
             return
-        if not np.isfinite(z).all():
+        if not all(map(math.isfinite, z.tolist())):
             raise Finished
         x = self._start.x.copy()
-        x[0, self._free] += z * self._width
-        self._point = self._counted(self._space.clip(x))
-        self._z, self._slopes = z.copy(), None
+        x[0][self._free] += z * self._width
+        x, self._foreseen = self._space.clip(x), None
+        # A line search tends to take as many trials as the last. Earlier ones get only free probes.
+        self._trials += 1
+        rounds = EAGER_ROUNDS if self._trials >= self._last_trials else 1
+        probes = len(self._free) * (1 + self._central)
+        eager = self._batch_size > 1 and probes < min(rounds * self._batch_size, self._allowance)
+        self._point = self._with_probes(x) if eager else self._counted(x)
+        self._z, self._slopes = z.tolist(), None
         found = outputs(self._point)[0]
-        self._outputs = found if np.isfinite(found).all() else np.r_[np.inf, self._outputs[1:]]
+        self._outputs = (
+            found if all(map(math.isfinite, found.tolist())) else np.r_[np.inf, self._outputs[1:]]
+        )
+
+    def _with_probes(self, x: Floats) -> Population:
+        """Evaluate a trial and its gradient at once: most trials are accepted, and workers wait."""
+        stencil = self._stencil(x[0])
+        batch = self._counted(np.vstack([x, *stencil.batches()]))
+        self._foreseen = self._width * stencil.slopes(outputs(batch[:1]), outputs(batch[1:]))
+        return batch[:1]
 
     def _differences(self) -> Floats:
+        if self._foreseen is not None:
+            return self._foreseen
+        return self._width * jacobian(self._counted, self._stencil(self._point.x[0]), self._point)
+
+    def _stencil(self, x: Floats) -> Stencil:
         central, precision = self._central, self._precision
         least = precision.step(self._outputs, central=central) if precision else 0.0
-        return self._width * jacobian(
-            self._counted, self._space, self._point, self._free, central=central, least=least
-        )
+        return Stencil(self._space, x, self._free, central=central, least=least)
 
     def _counted(self, points: Floats) -> Population:
         self._allowance -= len(points)
@@ -109,5 +136,5 @@ class ScaledProblem:
         batch = self._evaluate(points)
         row = batch.best()
         if batch.key(row) < self.best.key(0):
-            self.best, self._fruitless = batch[[row]], 0
+            self.best, self._fruitless = batch[row : row + 1].copy(), 0
         return batch

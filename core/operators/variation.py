@@ -1,5 +1,7 @@
 """From a population to trials: mutation, then crossover, then bound repair."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -18,11 +20,13 @@ NOVELTY = 0.2
 
 
 def each(setting: Setting, count: int) -> Floats:
-    if isinstance(setting, np.ndarray):
-        return setting
-    settings = np.empty(count)
-    settings.fill(setting)  # in a third of the time that `np.full` takes
-    return settings
+    """The setting for each of `count` trials. The array may be shared: do not change it."""
+    return setting if isinstance(setting, np.ndarray) else _repeated(setting, count)
+
+
+@lru_cache(maxsize=8)
+def _repeated(setting: float, count: int) -> Floats:
+    return np.full(count, float(setting))
 
 
 def breed(
@@ -41,7 +45,7 @@ def breed(
         targets = np.arange(len(population))
     if picks is None:
         picks = pick_others(run, len(population), targets, strategy.randoms)
-    count, space, key = len(targets), run.space, run.draw_key
+    count, space = len(targets), run.space
     trials = np.empty((count, population.x.shape[1]))
     # One kernel does it all, since calling a kernel takes about as long as each part does.
     fill_trials(
@@ -59,9 +63,7 @@ def breed(
         space.low,
         space.high,
         repair_code(bound_repair),
-        key(),
-        key(),
-        key(),
+        run.rng.bit_generator.random_raw(3),
     )
     return _with_options(run, trials, population.x, targets)
 
@@ -82,11 +84,10 @@ def fill_trials(
     low: Floats,
     high: Floats,
     rule: int,
-    donor_key: int,
-    crossover_key: int,
-    repair_key: int,
+    bits: np.ndarray,
 ) -> None:
-    """The work of `breed`, on plain arrays."""
+    """The work of `breed`, on plain arrays. Three words of `bits` become keys as in `draw_key`."""
+    donor_key, crossover_key, repair_key = _key(bits[0]), _key(bits[1]), _key(bits[2])
     if tournament:
         promote_winners(picks, f, violation)
     donors = np.empty((len(targets), len(roles)), dtype=np.int64)
@@ -97,6 +98,11 @@ def fill_trials(
     else:
         binomial(trials, x, targets, rate, crossover_key)
     repair_bounds(trials, x, targets, low, high, rule, repair_key)
+
+
+@kernel
+def _key(word: np.uint64) -> int:
+    return int(np.int64(word >> np.uint64(1)))
 
 
 def mutate(parents: Floats, donors: Ints, scale: Setting) -> Floats:

@@ -38,6 +38,11 @@ def ordered_variables(space: Space) -> Ints:
     return free[~space.unordered[free]]
 
 
+def whole_batches(run: Run, size: int) -> int:
+    """The number of points nearest to `size` that leaves no worker idle."""
+    return max(round(size / run.batch_size), 1) * run.batch_size
+
+
 def apart(space: Space, one: Population, other: Population) -> bool:
     """Whether two points are different answers, and not the same one to different digits."""
     distance = np.abs(space.rounded(one.x) - space.rounded(other.x))

@@ -6,7 +6,7 @@ from ..operators.differences import smooth_variables
 from ..population import Population
 from ..run import Run
 from .attempt import free_variables, ordered_variables
-from .methods import FIRST_DEPTH
+from .methods import FIRST_DEPTH, is_large
 from .modelling import can_model
 
 SMALL_BUDGET, LARGEST_SMALL_BUDGET = 100, 750
@@ -33,6 +33,8 @@ DUES = {
     "descent":    [(0.10,  100), (0.06,  100), (0.25,    0), (0.45,    0), (0.05, 100)],
     "evolution":  [(0.25, 3000), (0.25, 3000), (0.55,  500), (0.45,  500), (0.50,   1)],
 }  # fmt: skip
+MAIN_EPISODE = Due(0.25, 1000)
+"""On a large budget DE starts sooner, once the quick methods have solved what they can."""
 
 
 def is_small(run: Run) -> bool:
@@ -58,4 +60,7 @@ def dues(run: Run, best: Population, *, rugged: bool, coarse: bool) -> dict[str,
         "neighbours": smooth < free,
         "scan": run.max_evals >= 3 * FIRST_DEPTH * smooth,
     }
-    return {name: Due(*row[kind]) for name, row in DUES.items() if helps.get(name, True)}
+    table = {name: Due(*row[kind]) for name, row in DUES.items() if helps.get(name, True)}
+    if is_large(run, best):
+        table["evolution"] = MAIN_EPISODE
+    return table

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..algorithm import Search, through
 from ..algorithms.lshade import LSHADE, LSHADEState
+from ..algorithms.lsrtde import LSRTDEState
 from ..arrays import Floats
 from ..operators.initialization import uniform_points
 from ..operators.local_search import local_search
@@ -22,7 +24,7 @@ RELAXED = 0.6
 
 @dataclass
 class Evolution:
-    """One episode of L-SHADE on an allowance of its own.
+    """One episode of L-SHADE or L-SRTDE on an allowance of its own.
 
     Random points never meet an equality. So each one's tolerance starts where a fifth of the
     first population meets it, and falls to the run's (after Takahama and Sakai's epsilon level).
@@ -32,9 +34,11 @@ class Evolution:
     seeds: Floats
     """Points for the first population."""
     spent: int = 0
-    state: LSHADEState | None = None
+    state: LSHADEState | LSRTDEState | None = None
     slack: Floats | None = None
     """What is added to each equality's tolerance at the start."""
+    engine: Any = ENGINE
+    """Either algorithm, which goes with its own kind of `state`."""
 
     def advance(self, run: Run, best: Population) -> Search[bool]:
         if self.state is None:
@@ -45,10 +49,12 @@ class Evolution:
         progress = self.spent / self.allowance
         if best.h.size:
             state.population = self._relaxed(run, state.population)
-            yield from through(ENGINE.evolve(run, state), lambda batch: self._relaxed(run, batch))
+            yield from through(
+                self.engine.evolve(run, state), lambda batch: self._relaxed(run, batch)
+            )
         else:
-            yield from ENGINE.evolve(run, state)
-        ENGINE.shrink(state, progress)
+            yield from self.engine.evolve(run, state)
+        self.engine.shrink(state, progress)
         population = state.population
         strict = not best.h.size or progress >= RELAXED
         if progress < 1 and not (strict and settled(population, population.ranking(), best)):
@@ -64,7 +70,7 @@ class Evolution:
         seeds = self.seeds[: len(points) // 2]
         points[: len(seeds)] = seeds
         population = yield points
-        self.state, self.spent = ENGINE.state_of(population), len(points)
+        self.state, self.spent = self.engine.state_of(population), len(points)
         misses = np.sort(np.abs(population.h), axis=0)[len(points) // 5]
         self.slack = np.where(np.isfinite(misses), misses, 0.0)
 

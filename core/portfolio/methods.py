@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..algorithms.lsrtde import LSRTDE
 from ..operators.covariance import usual_sample_size
 from ..operators.differences import BATCH_VALUES, smooth_variables
 from ..operators.initialization import uniform_points
 from ..operators.precision import Precision
 from ..population import Population
 from ..run import Run
-from .attempt import Attempt, free_variables
+from .attempt import Attempt, free_variables, whole_batches
 from .descent import Polish, RandomDescent
 from .evolution import Evolution
 from .modelling import Modelling
@@ -35,6 +36,11 @@ NARROW_REACHES = (-2, -0.5)
 """Narrow sampling starts at `REACH` times ten to a random power in this range."""
 FIRST_EPISODE = 500
 """Evaluations a variable in the first episode of DE. On fewer, a population cannot converge."""
+LARGE_BUDGET, MANY_VARIABLES = 8000, 8
+"""From these many evaluations a variable, and variables, the first episode of DE is a long one of
+L-SRTDE. With fewer variables, many restarts find more than one large population does."""
+MAIN_SHARE, LONGEST_MAIN = 0.75, 30_000
+"""That episode gets this share of what is left, but at most these many evaluations a variable."""
 
 
 @dataclass
@@ -55,6 +61,16 @@ class Turn(NamedTuple):
     account: Account
     precision: Precision | None
     """None if the values are as exact as floating point."""
+
+
+def is_large(run: Run, best: Population) -> bool:
+    """Whether the problem and its budget suit one long episode of L-SRTDE.
+
+    Where there are constraints or whole variables, several shorter ones of L-SHADE do better.
+    """
+    plain = not (best.g.size or best.h.size or run.space.integer.any() or run.open_ended)
+    n = len(free_variables(run.space))
+    return plain and n >= MANY_VARIABLES and LARGE_BUDGET * n <= run.max_evals < math.inf
 
 
 def _model(turn: Turn) -> Attempt:
@@ -79,7 +95,7 @@ def _wide(turn: Turn) -> Attempt:
     affordable = min((run.max_evals - run.nfev) / (60 + 8 * n), BATCH_VALUES / n)
     size = max(usual, int(min(usual * GROWTH ** min(turns, 5), 10 * n * n, affordable)))
     centre = uniform_points(run, 1)[0] if turns else turn.best.x[0]
-    return Sampling.around(run.space, centre, REACH, size)
+    return Sampling.around(run.space, centre, REACH, whole_batches(run, size))
 
 
 def _narrow(turn: Turn) -> Attempt:
@@ -87,15 +103,19 @@ def _narrow(turn: Turn) -> Attempt:
     run, turns = turn.run, turn.account.turns
     size = usual_sample_size(len(free_variables(run.space))) * min(1 + turns, 4)
     centre = uniform_points(run, 1)[0] if turns % 2 else turn.best.x[0]
-    return Sampling.around(run.space, centre, REACH * 10 ** run.rng.uniform(*NARROW_REACHES), size)
+    reach = REACH * 10 ** run.rng.uniform(*NARROW_REACHES)
+    return Sampling.around(run.space, centre, reach, whole_batches(run, size))
 
 
 def _evolution(turn: Turn) -> Attempt:
     """Episodes grow with the run. The first has the user's points, and the last the best one."""
     run, account = turn.run, turn.account
-    least = FIRST_EPISODE * len(free_variables(run.space))
-    allowance = max(least, 2 * account.spent, run.nfev // 2)
+    n = len(free_variables(run.space))
+    allowance = max(FIRST_EPISODE * n, 2 * account.spent, run.nfev // 2)
     seeds, left = run.x0[: 0 if account.turns else None], run.max_evals - run.nfev
+    if is_large(run, turn.best) and not account.turns:
+        main = min(MAIN_SHARE * left, LONGEST_MAIN * n)
+        return Evolution(max(int(main), 1), seeds.copy(), engine=LSRTDE())
     if left < 2 * allowance:
         return Evolution(int(left), np.vstack([turn.best.x, seeds]))
     return Evolution(allowance, seeds.copy())

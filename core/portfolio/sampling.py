@@ -8,6 +8,7 @@ import numpy as np
 
 from ..algorithm import Search
 from ..arrays import Floats, Ints
+from ..jit import kernel
 from ..operators.covariance import Gaussian
 from ..population import Population
 from ..run import Run
@@ -25,6 +26,7 @@ NARROW_PENALTY, WIDE_PENALTY = 0.1, 100
 PATIENCE = 40
 """Generations without a record that end a run; more if a sample is small for its dimension."""
 
+LOW, HIGH, LEAST, MOST = range(4)
 Key = tuple[float, float]
 
 
@@ -41,6 +43,8 @@ class Sampling:
     """Generations in a row that were `settled`."""
     origin: Floats | None = None
     """Where it began. Choices keep these values, since a normal distribution cannot draw them."""
+    limits: Floats | None = None
+    """A column for each variable: its bounds, and the least and the most of its deviation."""
 
     @classmethod
     def around(cls, space: Space, centre: Floats, reach: float, size: int) -> Self:
@@ -50,29 +54,34 @@ class Sampling:
         return cls(Gaussian.around(centre[free], reach * width, size), free, origin=centre)
 
     def advance(self, run: Run, best: Population) -> Search[bool]:
-        gaussian, space, variables = self.gaussian, run.space, self.variables
-        low, high = space.low[variables], space.high[variables]
-        width = high - low
-        restless = min(WHOLE_DEVIATION, gaussian.rates.mass / len(low))
-        least = np.where(space.integer[variables], restless, TINY)
-        deviations = gaussian.confine(least, WIDEST * width)
+        gaussian, variables = self.gaussian, self.variables
+        if self.limits is None:
+            self.limits = self._limits(run.space)
+        deviations = gaussian.confine(self.limits[LEAST], self.limits[MOST])
         drawn, normals = gaussian.sample(run.rng)
-        inside = np.minimum(np.maximum(drawn, low), high)
         points = (best.x if self.origin is None else self.origin[None]).repeat(len(drawn), axis=0)
-        points[:, variables] = inside
+        penalties = np.zeros(len(drawn))
+        strayed = _place(points, penalties, variables, drawn, deviations, self.limits)
         batch = yield points
-        ranking = batch.ranking()
-        gaussian.learn(normals[_penalised(ranking, drawn - inside, deviations, width)])
+        order = ranking = batch.ranking()
+        if strayed:
+            order = ranking[(np.arange(len(ranking)) / len(ranking) + penalties[ranking]).argsort()]
+        gaussian.learn(normals.take(order, axis=0))
 
         self._note(batch, ranking, best)
         slowness = len(variables) / len(drawn)
-        finest = np.maximum(1e-15 * np.abs(gaussian.mean), 1e-12 * np.minimum(width, 1))
-        return bool(
+        return (
             gaussian.degenerate
             or self.level > 3 + 5 * slowness
             or self.stalled > PATIENCE * (1 + slowness)
-            or (deviations <= finest).all()
+            or _is_resolved(gaussian.mean, deviations, self.limits)
         )
+
+    def _limits(self, space: Space) -> Floats:
+        low, high = space.low[self.variables], space.high[self.variables]
+        restless = min(WHOLE_DEVIATION, self.gaussian.rates.mass / len(low))
+        least = np.where(space.integer[self.variables], restless, TINY)
+        return np.array([low, high, least, WIDEST * (high - low)])
 
     def _note(self, batch: Population, ranking: Ints, best: Population) -> None:
         leader, median = batch.key(ranking[0]), batch.key(ranking[len(batch) // 2])
@@ -82,14 +91,41 @@ class Sampling:
         self.level = self.level + 1 if settled(batch, ranking, best) else 0
 
 
-def _penalised(ranking: Ints, excess: Floats, deviations: Floats, width: Floats) -> Ints:
-    """The ranking, with points set back by how far they had to be moved into the box.
+@kernel
+def _place(
+    points: Floats,
+    penalties: Floats,
+    variables: Ints,
+    drawn: Floats,
+    deviations: Floats,
+    limits: Floats,
+) -> bool:
+    """Move what was drawn into the box and into `points`, and say whether any of it lay outside.
 
-    The penalty is strong while the distribution is wide, which keeps the search off the faces of
-    the box, and mild once it is narrow, so that it can converge on one.
+    Such a point is to be set back in the ranking by its penalty, as a share of the sample. That is
+    strong while the distribution is wide, which keeps the search off the faces of the box, and
+    mild once it is narrow, so that it can converge on one.
     """
-    if not excess.any():
-        return ranking
-    squares = NARROW_PENALTY * (excess / deviations) ** 2 + WIDE_PENALTY * (excess / width) ** 2
-    penalty = squares.mean(axis=1)
-    return ranking[np.argsort(np.arange(len(ranking)) / len(ranking) + penalty[ranking])]
+    strayed = False
+    for t in range(len(drawn)):
+        for j, variable in enumerate(variables):
+            low, high = limits[LOW, j], limits[HIGH, j]
+            points[t, variable] = min(max(drawn[t, j], low), high)
+            excess = drawn[t, j] - points[t, variable]
+            if excess != 0:
+                narrow, wide = excess / deviations[j], excess / (high - low)
+                penalties[t] += (NARROW_PENALTY * narrow**2 + WIDE_PENALTY * wide**2) / len(
+                    variables
+                )
+                strayed = True
+    return strayed
+
+
+@kernel
+def _is_resolved(mean: Floats, deviations: Floats, limits: Floats) -> bool:
+    """Whether every deviation is down to the last digits of the mean, or of the box."""
+    for j in range(len(mean)):
+        width = limits[HIGH, j] - limits[LOW, j]
+        if deviations[j] > max(1e-15 * abs(mean[j]), 1e-12 * min(width, 1)):
+            return False
+    return True

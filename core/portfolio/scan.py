@@ -1,11 +1,13 @@
 """Global search along each variable: it finds what depends little on the other variables."""
 
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from ..algorithm import Search
 from ..arrays import Floats, Ints
+from ..jit import kernel
 from ..population import Population
 from ..run import Run
 from .attempt import free_variables
@@ -43,7 +45,8 @@ class Scan:
             points = np.tile(best.x, (sum(counts), 1))
             points[np.arange(len(points)), np.repeat(variables, counts)] = np.concatenate(positions)
             batch = yield points
-            keys = np.split(np.column_stack([batch.f, batch.violation]), np.cumsum(counts)[:-1])
+            table = np.column_stack([batch.f, batch.violation])
+            keys = [table[start:end] for start, end in pairwise(accumulate(counts, initial=0))]
             positions = [
                 line.refined(*told) for line, *told in zip(lines, positions, keys, strict=True)
             ]
@@ -77,12 +80,11 @@ class _Line:
         """Take in values, and give the middles of the gaps that are wide and beside good points."""
         positions = np.concatenate([self._positions, positions])
         order = positions.argsort()
-        self._positions, self._keys = positions[order], np.concatenate([self._keys, keys])[order]
-        ranks = np.lexsort(self._keys.T).argsort()
-        gaps = np.diff(self._positions)
-        promise = (gaps - self._whole) / (1 + np.minimum(ranks[:-1], ranks[1:])) ** FOCUS
-        chosen = np.argsort(-promise, kind="stable")[:SPLITS]
-        return self._unseen(self._positions[chosen] + gaps[chosen] / 2)
+        self._positions, self._keys = (
+            positions[order],
+            np.concatenate([self._keys, keys]).take(order, 0),
+        )
+        return _splits(self._positions, np.lexsort(self._keys.T), bool(self._whole))
 
     def best(self) -> tuple[tuple[float, float], float]:
         """The key and the position of the best point."""
@@ -107,3 +109,24 @@ def _combine(start: Population, lines: list[_Line]) -> Search[bool]:
         points[row:, variable] = position
     batch = yield points[1:]
     return len(batch) > 1 and batch.best() == len(batch) - 1
+
+
+@kernel
+def _splits(positions: Floats, ranking: Ints, whole: bool) -> Floats:
+    """The new middles of the most promising gaps between sorted positions, in order."""
+    ranks, promise = np.empty(len(ranking)), np.empty(len(ranking) - 1)
+    for rank, row in enumerate(ranking):
+        ranks[row] = rank
+    for gap in range(len(promise)):
+        width = positions[gap + 1] - positions[gap] - whole
+        promise[gap] = width / (1 + min(ranks[gap], ranks[gap + 1])) ** FOCUS
+    for _ in range(min(SPLITS, len(promise))):
+        promise[promise.argmax()] = -np.inf
+    middles, count = np.empty(SPLITS), 0
+    for gap in range(len(promise)):
+        middle = positions[gap] + (positions[gap + 1] - positions[gap]) / 2
+        middle = np.rint(middle) if whole else middle
+        if promise[gap] == -np.inf and positions[gap] < middle < positions[gap + 1]:
+            middles[count] = middle
+            count += 1
+    return middles[:count]

@@ -8,8 +8,9 @@ import numpy as np
 from ..operators.precision import Precision
 from ..population import Population
 from ..run import Run
+from ..space import Space
 from .attempt import Attempt, apart, free_variables
-from .dues import dues
+from .dues import Due, dues
 from .methods import METHODS, Account, Turn
 
 FAVOUR = 3
@@ -40,33 +41,44 @@ class Schedule:
         self.precision = precision if precision and precision.coarse else None
 
     def open_turn(self, run: Run, best: Population) -> Attempt:
-        n = len(free_variables(run.space))
-        table = dues(run, best, rugged=self.rugged, coarse=self.precision is not None)
-        favoured = {self.finder}
+        places = self.places(run, best)
+        self.method, self.began, self.before = min(places, key=places.__getitem__), run.nfev, best
+        return self.plan(run, best, self.method)
+
+    def close_turn(self, run: Run, best: Population) -> None:
+        self.credit(run, self.method, run.nfev - self.began, self.before, best)
+
+    def places(self, run: Run, best: Population) -> dict[str, float]:
+        """Where each method stands in the queue. The least place is the next."""
+        n, favoured = len(free_variables(run.space)), {self.finder}
         if self.finder and METHODS[self.finder].rough:
             favoured.add("polish")
 
-        def place(name: str) -> float:
-            account, (share, wait) = self._account(name), table[name]
+        def place(name: str, due: Due) -> float:
+            account = self._account(name)
             if account.tries >= METHODS[name].tries or account.spent >= METHODS[name].most * n:
                 return math.inf
-            return wait * n + account.spent / (share * (FAVOUR if name in favoured else 1))
+            return due.wait * n + account.spent / (due.share * (FAVOUR if name in favoured else 1))
 
-        self.method, self.began, self.before = min(table, key=place), run.nfev, best
-        return METHODS[self.method].plan(
-            Turn(run, best, self._account(self.method), self.precision)
-        )
+        table = dues(run, best, rugged=self.rugged, coarse=self.precision is not None)
+        return {name: place(name, due) for name, due in table.items()}
 
-    def close_turn(self, run: Run, best: Population) -> None:
-        if best.key(0) < self.before.key(0):
+    def plan(self, run: Run, best: Population, method: str) -> Attempt:
+        return METHODS[method].plan(Turn(run, best, self._account(method), self.precision))
+
+    def credit(
+        self, run: Run, method: str, spent: int, before: Population, after: Population
+    ) -> None:
+        """Book a turn that has ended, and that took the best point from `before` to `after`."""
+        if after.key(0) < before.key(0):
             for account in self.accounts.values():
                 account.tries = 0
-            if apart(run.space, best, self.before):
+            if apart(run.space, after, before):
                 self.found_at = run.nfev
-                if self.method != "polish":  # which only finishes what another began
-                    self.finder = self.method
-        account = self._account(self.method)
-        account.spent += run.nfev - self.began
+                if method != "polish":  # which only finishes what another began
+                    self.finder = method
+        account = self._account(method)
+        account.spent += spent
         account.turns += 1
         account.tries += 1
 
@@ -82,14 +94,19 @@ class Schedule:
 
         Values are only compared with each other, so their offset and scale do not matter.
         """
-        space, free = run.space, free_variables(run.space)
-        effort = min(EFFORT * (len(free) + 1), MOST_EFFORT)
-        if space.integer[free].all():
-            points = math.prod(np.rint(space.high - space.low)[free].tolist())
-            effort = min(effort, EFFORT_A_POINT * points)
-        return run.nfev >= max(effort, 2 * self.found_at)
+        return run.nfev >= max(fair_effort(run.space), 2 * self.found_at)
 
     def _account(self, method: str) -> Account:
         if method not in self.accounts:
             self.accounts[method] = Account()
         return self.accounts[method]
+
+
+def fair_effort(space: Space) -> float:
+    """The evaluations that a run without a budget makes at least."""
+    free = free_variables(space)
+    effort = min(EFFORT * (len(free) + 1), MOST_EFFORT)
+    if space.integer[free].all():
+        points = math.prod(np.rint(space.high - space.low)[free].tolist())
+        effort = min(effort, EFFORT_A_POINT * points)
+    return effort

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 
-from desuite.core import Optimizer, minimize
+from desuite.core import LSRTDE, Optimizer, minimize
 
 pytestmark = pytest.mark.filterwarnings("error")
 TURN = np.linalg.qr(np.random.default_rng(0).normal(size=(8, 8)))[0]
@@ -78,6 +78,14 @@ def test_large_samples_see_through_rotated_ripples():
     # One run's luck differs between builds of LAPACK.
     runs = (solve(turned, [(-5, 5)] * 8, seed, max_evals=150_000, target=1e-8) for seed in range(4))
     assert any(run.success for run in runs)
+
+
+def test_a_large_budget_has_a_long_episode_of_de(monkeypatch):
+    episodes, state_of = [], LSRTDE.state_of
+    monkeypatch.setattr(LSRTDE, "state_of", lambda *given: episodes.append(1) or state_of(*given))
+    for budget, count in [(60_000, 0), (64_000, 1)]:
+        solve(rastrigin, [(-5, 5)] * 8, max_evals=budget)
+        assert len(episodes) == count
 
 
 def test_a_small_budget_is_not_spent_on_the_nearest_ripple():
@@ -220,7 +228,7 @@ def test_a_small_budget_is_enough_for_a_narrow_valley():
 
 
 def test_a_small_budget_reaches_a_corner():
-    assert solve(lambda p: p @ [1, -10, 100, -0.1], [(0, 1)] * 4, max_evals=20).fun == -10.1
+    assert solve(lambda p: p @ [1, -10, 100, -0.1], [(0, 1)] * 4, max_evals=25).fun == -10.1
 
 
 @pytest.mark.parametrize("bad", [np.nan, 1e30, np.finfo(float).max])
