@@ -34,14 +34,17 @@ DUES = {
     "evolution":  [(0.25, 3000), (0.25, 3000), (0.55,  500), (0.45,  500), (0.50,   1)],
 }  # fmt: skip
 MAIN_EPISODE = Due(0.25, 1000)
-"""On a large budget DE starts sooner, once the quick methods have solved what they can."""
+"""On a large budget DE starts sooner, once the quick methods have solved what they can.
+It waits as usual while each larger sample still finds a better answer, as in a rippled bowl."""
 
 
 def is_small(run: Run) -> bool:
     return run.max_evals <= min(SMALL_BUDGET * len(free_variables(run.space)), LARGEST_SMALL_BUDGET)
 
 
-def dues(run: Run, best: Population, *, rugged: bool, coarse: bool) -> dict[str, Due]:
+def dues(
+    run: Run, best: Population, *, rugged: bool, coarse: bool, sampling_wins: bool
+) -> dict[str, Due]:
     """What each method is due on this kind of problem. Those that cannot help are left out."""
     free, smooth = len(free_variables(run.space)), len(smooth_variables(run.space))
     ordered, constrained = len(ordered_variables(run.space)), bool(best.g.size or best.h.size)
@@ -61,6 +64,6 @@ def dues(run: Run, best: Population, *, rugged: bool, coarse: bool) -> dict[str,
         "scan": run.max_evals >= 3 * FIRST_DEPTH * smooth,
     }
     table = {name: Due(*row[kind]) for name, row in DUES.items() if helps.get(name, True)}
-    if is_large(run, best):
+    if is_large(run, best) and not sampling_wins:
         table["evolution"] = MAIN_EPISODE
     return table

@@ -60,7 +60,9 @@ class Schedule:
                 return math.inf
             return due.wait * n + account.spent / (due.share * (FAVOUR if name in favoured else 1))
 
-        table = dues(run, best, rugged=self.rugged, coarse=self.precision is not None)
+        wins = self.finder == "wide" and self._account("wide").tries <= 1
+        coarse = self.precision is not None
+        table = dues(run, best, rugged=self.rugged, coarse=coarse, sampling_wins=wins)
         return {name: place(name, due) for name, due in table.items()}
 
     def plan(self, run: Run, best: Population, method: str) -> Attempt:
