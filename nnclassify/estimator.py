@@ -25,7 +25,7 @@ _NUMBERS: dict[str, Any] = {
     "accept_sparse": "csr",
     "ensure_all_finite": "allow-nan",
 }
-_ANYTHING: dict[str, Any] = {"dtype": object, "ensure_all_finite": False}
+_ANYTHING: dict[str, Any] = {"dtype": None, "ensure_all_finite": False}
 
 
 class DEClassifier(ClassifierMixin, BaseEstimator):
@@ -167,6 +167,8 @@ class DEClassifier(ClassifierMixin, BaseEstimator):
         validate_data(self, cast(Any, X), skip_check_array=True, **checks)
         numbered = [f"column {at}" for at in range(1, frame.shape[1] + 1)]
         frame = frame.set_axis(list(getattr(self, "feature_names_in_", numbered)), axis="columns")
+        if frame.columns.has_duplicates:
+            raise InputError("two columns of X have the same name; rename or drop one")
         return frame.reset_index(drop=True).infer_objects()
 
     def _row_weights(self, y: Any, labels: Any, sample_weight: ArrayLike | None) -> Floats:

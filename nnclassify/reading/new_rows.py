@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from ...datasets import Source, Table, TableFormat, TableSource, is_frame, read_source
-from ...datasets.tables.cells import Row, quoted, split_heading
+from ...datasets.tables.cells import Row, Stored, quoted, split_heading
 from ...datasets.tables.units import factor
 from ..encoding import Column, DateFeature, Feature, NumberFeature, TextFeature
 from ..model import Model
@@ -123,6 +123,8 @@ def _numbers(feature: NumberFeature, table: Table, column: int) -> Column:
     numbers, where = Numbers(table, column), table.where(column=column)
     shown = numbers.unit
     trained = feature.unit or split_heading(feature.name)[1]
+    if trained == "%" and feature.unit is None and any("%" in cell for cell in table.texts(column)):
+        trained = ""  # Whatever the heading said, a workbook's 95% may have been read as 0.95.
     values = numbers.floats(trained or shown)
     table.use(column, "number", trained or shown)
     if {shown, trained} == {"%", ""}:
@@ -146,8 +148,12 @@ def _as_trained_shares(
     """Where only one table shows %, the other's 95% may be 95 or 0.95. The values settle it."""
     if shown:
         is_fraction = abs(feature.fill) <= 1 and feature.strangeness(np.array([PER_CENT])) > FAR
+        typed = not any(isinstance(cell, Stored) for cell in table.rows[0].cells)
+        if feature.unit is None and typed:
+            # Version 1 kept no unit, so its table may have held small shares such as 0.5%.
+            is_fraction = is_fraction and feature.strangeness(values) > FAR
         scale = 1 / PER_CENT if is_fraction else 1
-        message = f"the training table showed no %; by its values, took 50% as {50 * scale:g}"
+        message = f"the model has no % for it; by the values, took 50% as {50 * scale:g}"
     else:
         is_fraction = not (np.abs(values) > 1).any() and feature.fill > FAR and values.any()
         scale = PER_CENT if is_fraction else 1

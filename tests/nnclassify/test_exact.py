@@ -8,6 +8,9 @@ from desuite.core import Deadline
 from desuite.nnclassify import Validation, solver, train, validate
 from desuite.nnclassify.assessment.validation import Comparison
 from desuite.nnclassify.exact.convex import convex_bound, convex_optimum, fewest_errors
+from desuite.nnclassify.network import Network
+from desuite.nnclassify.objectives import Objective
+from desuite.nnclassify.problem import Problem
 from desuite.nnclassify.settings import Settings
 
 
@@ -36,6 +39,7 @@ def test_the_convex_bound_holds_wherever_it_is_taken(iris):
         ([[0, 0], [0, 1], [1, 0], [1, 1]], [0, 1, 1, 0], 1),
         ([[0], [1], [2], [3], [4], [5]], [0, 1, 0, 1, 0, 1], 2),
         ([[0], [0], [0], [1]], [0, 0, 1, 1], 1),
+        ([[0]] * 5 + [[1]], [0, 0, 0, 1, 1, 1], 2),
         ([[0], [1], [2]], [0, 1, 2], 0),
         ([[0], [1], [2], [3]], [0, 1, 2, 0], 1),
     ],
@@ -43,6 +47,15 @@ def test_the_convex_bound_holds_wherever_it_is_taken(iris):
 def test_the_milp_finds_the_fewest_errors_worked_by_hand(dataset, points, labels, fewest):
     _, problem = solver.pose(dataset(points, labels), Settings(hidden=()))
     assert fewest_errors(problem, Deadline()).bound == fewest
+
+
+@pytest.mark.parametrize(("classes", "half_gap"), [(2, 1.1e-4), (3, 0.6e-4)])
+def test_the_milp_lets_a_row_be_as_wrong_as_the_largest_weights_make_it(classes, half_gap):
+    inputs = np.array([[-half_gap, half_gap, 10], [1, 1, 1]])
+    counts = np.array([[3, 0, 1], [0, 3, 0], [0, 0, 0]])[:classes]
+    objective = Objective.of("accuracy", counts.sum(axis=1))
+    problem = Problem(inputs, counts, objective, Network(1, (), classes), 0)
+    assert fewest_errors(problem, Deadline()).bound == 1
 
 
 def test_de_reaches_both_proved_minima(xor):

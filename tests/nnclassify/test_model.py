@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from openpyxl import Workbook
 from scipy.special import expit
 
 from desuite.core import InputError
@@ -145,3 +146,22 @@ def test_any_value_replaced_or_deleted_is_answered_or_refused(path):
 def test_any_bytes_spliced_in_are_answered_or_refused(at, cut, patch):
     content = VERSION_1.read_bytes()
     answers_or_refuses(content[:at] + patch + content[at + cut :])
+
+
+@pytest.mark.parametrize("heading", ["Share", "Share (%)"])
+@pytest.mark.parametrize(
+    ("fill", "cell", "value"),
+    [(50, 0.95, 95), (0.5, 0.01, 0.01), (0.5, "95%", 0.95), (0.5, "1%", 1)],
+)
+def test_a_version_1_model_reads_per_cent_as_it_was_trained(heading, fill, cell, value, tmp_path):
+    share = {"kind": "number", "name": heading, "flags_missing": False}
+    share |= {"fill": fill, "mean": fill, "scale": fill}
+    model = loaded(changed(layout=[heading], features=[share], layers=[[[1, 1]]]))
+    book = Workbook()
+    book.active.append([heading])
+    book.active.append([cell])
+    book.active["A2"].number_format = "0%"
+    book.save(tmp_path / "new.xlsx")
+    assert predict(model, tmp_path / "new.xlsx").probabilities[0, 1] == pytest.approx(
+        expit(value / fill)
+    )
