@@ -42,9 +42,9 @@ def break_ties(
 
     The goals, in turn, are the fewest pieces that nobody ordered, the most width for optional
     orders once the others have their quantities, the most width back in stock, and few patterns.
-    A small job is searched whole. A larger one is solved again with a slight cost on surplus, and
-    then searched among the layouts near its own. Unless `exact` solvers may be used, every job is
-    only solved again.
+    For the first, a job that is large or has setups is solved again with a slight cost on surplus.
+    Then, if `exact` solvers may be used, a small job is searched whole, and a larger one among the
+    layouts near its own.
     """
     plan = result.plan
     assert plan is not None
@@ -56,12 +56,14 @@ def break_ties(
     most = _MOST_LAYOUTS_WITH_SETUPS if instance.counts_setups else _MOST_LAYOUTS
     everything = every_layout(account, most) if exact else None
     goals = _further_goals(ledger) if exact else []
-    if everything is None and any(plan.surplus):
-        again = solve(_frugal(plan, instance), deadline.share(_GOAL_SHARE if goals else 1))
-        other = Plan(plan.problem, again.patterns)
+    fewest = not any(plan.surplus)
+    if not fewest and (everything is None or instance.counts_setups):
+        last = everything is None and not goals
+        again = solve(_frugal(plan, instance), deadline.share(1 if last else _GOAL_SHARE))
+        other, fewest = Plan(plan.problem, again.patterns), again.status == "optimal"
         if again.plan and (other.cost, sum(other.surplus)) < (plan.cost, sum(plan.surplus)):
             plan, result = other, replace(result, plan=other, method=again.method)
-    if everything is None and not goals:
+    if not goals and (fewest or everything is None):
         return result
     given = account.cutting(plan)
     if (best := _best_in_turn(ledger, goals, given, everything, deadline)) is given:
