@@ -57,13 +57,8 @@ class Algorithm(ABC, Generic[S]):
         """Advance the state by one generation. Callbacks and snapshots come between steps."""
 
     def finalists(self, run: Run, state: S) -> Floats:
-        """Return the points from which a noisy run takes its answer, with the likeliest first.
-
-        Noise that misplaces single members cancels in the middle of the better half.
-        """
-        better = state.population.fittest((len(state.population) + 1) // 2).x
-        middle = np.where(run.space.unordered, better[0], np.median(better, axis=0))
-        return np.vstack([middle, better[:FINALISTS]])
+        """Return the points from which a noisy run takes its answer, with the likeliest first."""
+        return finalists_among(run, state.population)
 
 
 def through(search: Search[T], see: Callable[[Population], Population]) -> Search[T]:
@@ -77,3 +72,10 @@ def through(search: Search[T], see: Callable[[Population], Population]) -> Searc
         return end.value
     finally:
         search.close()
+
+
+def finalists_among(run: Run, points: Population) -> Floats:
+    """Return the middle of the better half, in which noise cancels, and then the best points."""
+    better = points.fittest((len(points) + 1) // 2).x
+    middle = np.where(run.space.unordered, better[0], np.median(better, axis=0))
+    return np.vstack([middle, better[:FINALISTS]])

@@ -82,8 +82,8 @@ def averaged(run: Run, repeats: Population) -> Population:
     if not len(sound):
         return repeats[:1]
     with np.errstate(over="ignore", invalid="ignore"):
-        means = (column.mean(axis=0, keepdims=True) for column in (sound.f, sound.g, sound.h))
-        return scored(sound.x[:1], *means, run.equality_tolerance)
+        f, g, h = (column.mean(axis=0, keepdims=True) for column in (sound.f, sound.g, sound.h))
+        return scored(sound.x[:1], f, g, h, run.equality_tolerance)
 
 
 def _winner(run: Run, entries: list[Population]) -> Population:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algorithm import Algorithm, Search, State, through
+from ..algorithm import Algorithm, Search, State, finalists_among, through
 from ..arrays import Floats
 from ..operators.differences import outputs
 from ..operators.initialization import central_point, first_points, uniform_points
@@ -105,7 +105,7 @@ class Auto(Algorithm[AutoState]):
 
     def finalists(self, run: Run, state: AutoState) -> Floats:
         if state.averaging is None:
-            return super().finalists(run, State(state.elite or state.population))
+            return finalists_among(run, state.elite or state.population)
         return np.vstack([state.averaging.finalists(run), state.population.x])
 
     def _advance(self, run: Run, state: AutoState) -> Search[None]:

@@ -23,6 +23,3 @@ def uniform(key: int, position: int) -> float:
 def random_index(key: int, position: int, count: int) -> int:
     """A whole number in [0, count)."""
     return int(uniform(key, position) * count)
-
-
-below = random_index

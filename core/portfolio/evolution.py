@@ -18,6 +18,10 @@ from .attempt import settled
 from .descent import LONGEST_STEP
 
 ENGINE = LSHADE()
+MEMBERS, MOST_VARIABLES = 0.18, 30
+"""The population is this times the root of the allowance times the variables (at most these). That
+is L-SHADE's 18 members a variable at 10,000 evaluations a variable, and fewer on less."""
+FEWEST_MEMBERS, MOST_MEMBERS = 12, 600
 RELAXED = 0.6
 """The share of an episode during which equalities are met more loosely than the run asks."""
 
@@ -64,9 +68,8 @@ class Evolution:
         return True
 
     def _start(self, run: Run) -> Search[None]:
-        # L-SHADE's 18 members a variable at 10,000 evaluations a variable, and fewer on less.
-        size = 0.18 * math.sqrt(min(run.space.dimension, 30) * self.allowance)
-        points = uniform_points(run, round(min(max(size, 12), 600)))
+        size = MEMBERS * math.sqrt(min(run.space.dimension, MOST_VARIABLES) * self.allowance)
+        points = uniform_points(run, round(min(max(size, FEWEST_MEMBERS), MOST_MEMBERS)))
         seeds = self.seeds[: len(points) // 2]
         points[: len(seeds)] = seeds
         population = yield points
