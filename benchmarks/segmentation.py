@@ -1,7 +1,7 @@
 """Segmentations beside scikit-image: python benchmarks/segmentation.py [PART...]
 
 The parts are family, porosity, tuning and volume. All images are generated (see scenes.py). The
-rules behind "auto" were developed on seeds below 100, and those used here start at 100. SIDE sets
+rules behind "auto" were developed on other seeds than those used here. SIDE sets
 the side of the streamed volume, which is 1000 by default and needs 2.2 GB of temporary files.
 """
 

@@ -356,11 +356,11 @@ def command() -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_inputs(Path(folder))
         for name, (arguments, rounds) in runs.items():
-            seconds, _, peak, status, message = min(
+            seconds, cpu, peak, status, message = min(
                 metered(arguments, folder) for _ in range(rounds)
             )
-            rows.append((name, f"{seconds:.2f}", f"{peak / 1e6:.0f}", status, message))
-    columns = "imaging segment", "Seconds", "Peak MB", "Exit", "Message"
+            rows.append((name, seconds, cpu, f"{peak / 1e6:.0f}", status, message))
+    columns = "imaging segment", "Seconds", "CPU seconds", "Peak MB", "Exit", "Message"
     table("Whole commands under a 2 GB cap (100MP.tif holds 200 MB)", columns, rows)
 
 

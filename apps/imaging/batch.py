@@ -58,7 +58,7 @@ def run_batch(
 
 
 def _tell(outcome: Outcome, as_json: bool) -> None:
-    for message in outcome.errors:
-        say(f"imaging: {message}")
+    for error in outcome.errors:
+        say(f"imaging: {error}")
     for record in outcome.records if as_json else ():
         show_json(record)

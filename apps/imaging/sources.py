@@ -77,7 +77,7 @@ def _images_in(folder: str) -> tuple[Path, ...]:
     if others:
         more = f" and {len(others) - MOST_NAMED:,} more" if len(others) > MOST_NAMED else ""
         names = ", ".join(path.name for path in others[:MOST_NAMED])
-        say(f"imaging: {folder}: passed over {names}{more}, as not of a type that is read")
+        say(f"imaging: {folder}: passed over {names}{more}; only images of known types are read")
     return tuple(path.absolute() for path in images)
 
 

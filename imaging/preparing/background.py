@@ -64,8 +64,8 @@ def without(stack: Stack, backgrounds: list[Background | None]) -> Stack:
 def by_box(volume: Stack, radius: float) -> Background | None:
     """Find what is left when all that is narrower than a box of this radius is taken away.
 
-    An opening takes away bright objects and a closing dark ones. Of the two, the one that lies
-    nearer to most of the image is the background.
+    An opening takes away bright objects and a closing dark ones. The one that leaves objects
+    standing has their outlines in it, so the smoother of the two is the background.
     """
     shape, radii = (volume.depth, *volume.shape[-2:]), along_axes(volume, radius)
     sides = [max(round(each / CELLS_A_RADIUS), 1) for each in radii]
@@ -90,9 +90,15 @@ def by_box(volume: Stack, radius: float) -> Background | None:
         remove(padded, box, mode="nearest")[inner]
         for remove in (ndimage.grey_opening, ndimage.grey_closing)
     ]
-    field = min(candidates, key=lambda each: np.median(np.abs(cells - each)[known]))
+    field = min(candidates, key=_variation)
     positions = [(np.arange(n) + 0.5) / side - 0.5 for n, side in zip(shape, sides, strict=True)]
     return Background(field, tuple(positions), float(field[known].mean(dtype=float)))
+
+
+def _variation(field: Pixels) -> float:
+    return sum(
+        np.square(np.diff(field, axis=axis), dtype=float).sum() for axis in range(field.ndim)
+    )
 
 
 def _cell_means(volume: Stack, sides: list[int]) -> Pixels:

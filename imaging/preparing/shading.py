@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
 from ..model.noise import typical_size
 from ..model.stack import Stack
 from .background import Background, evened
@@ -19,6 +19,8 @@ from .surface import Surface
 
 FLAT_SAMPLE, DEEP_SAMPLE = (1, 128, 128), (16, 40, 40)
 """The surface is fitted to at most so many slices, rows and columns."""
+LEAST_POINTS = 64
+"""Fewer points show no background."""
 BLURS = (1.5, 2.5, 4)
 NOISE_LEFT = 0.06
 """The sample is smoothed by the first of these widths that leaves no more noise than that share of
@@ -49,17 +51,10 @@ def fit_shading(volume: Stack) -> Background | None:
         np.linspace(0, length - 1, min(length, most)).round().astype(int)
         for length, most in zip(shape, sides, strict=True)
     ]
-    grid = np.ix_(*places[1:])
-    for blur in BLURS:
-        sample = np.array([blurred(volume.page(at).levels, blur)[grid] for at in places[0]], float)
-        known = ~np.isnan(sample)
-        if known.sum() < 64 or not (spread := np.ptp(np.quantile(sample[known], [0.01, 0.99]))):
-            return None
-        if (
-            _noise_left(sample, math.ceil(2 * blur * len(places[-1]) / shape[-1]))
-            < NOISE_LEFT * spread
-        ):
-            break
+    if (sampled := _sampled(volume, places)) is None:
+        return None
+    sample, spread, blur = sampled
+    known = ~np.isnan(sample)
 
     # Each coefficient fits a little noise, by Akaike's rule a nat for all the independent points.
     points = min(sample.size, len(sample) * math.prod(shape[1:]) / (4 * math.pi * blur**2))
@@ -82,6 +77,21 @@ def fit_shading(volume: Stack) -> Background | None:
         return None
     level = float(field.mean())
     return Background(fit, positions, level, _gain(sample[known], field, level))
+
+
+def _sampled(volume: Stack, places: list[Ints]) -> tuple[Floats, float, float] | None:
+    """Return the smoothed levels at a grid of places, their range, and the width of the filter."""
+    sampled, grid = None, np.ix_(*places[1:])
+    for blur in BLURS:
+        sample = np.array([blurred(volume.page(at).levels, blur)[grid] for at in places[0]], float)
+        values = sample[~np.isnan(sample)]
+        if len(values) < LEAST_POINTS or not (spread := np.ptp(np.quantile(values, [0.01, 0.99]))):
+            return None
+        sampled = sample, spread, blur
+        lag = math.ceil(2 * blur * len(places[-1]) / volume.shape[-1])
+        if _noise_left(sample, lag) < NOISE_LEFT * spread:
+            break
+    return sampled
 
 
 def _positions(length: int, spans: int) -> Floats:

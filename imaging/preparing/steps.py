@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.errors import InputError
 from ..model.histogram import TAIL
 from ..model.stack import Page, Pixels, Stack
 from ..recipe import Recipe
@@ -14,6 +15,8 @@ from ..recipe import Recipe
 STEPS = 2048
 """Prepared levels are rounded so that their range has between this many steps and twice as many.
 That is far finer than their noise, and keeps the histogram small enough to be solved exactly."""
+LARGEST = 1e30
+"""A larger level is a mark for no data, and would overflow the filters' sums."""
 LOG_FLOOR = 1e-3
 """Floats that reach 0 or less are raised for the logarithm, to this share of their range."""
 
@@ -86,8 +89,16 @@ def smoothed(even: Prepared, sigma: float) -> Prepared:
 
 def as_floats(stack: Stack) -> Stack:
     """Return the stack as floats, with NaN for each pixel that is left out."""
-    kind = np.result_type(stack.dtype, np.float32)
-    return stack.derived(lambda at: Page(stack.page(at).floats()), kind)
+
+    def page(at: int) -> Page:
+        levels = stack.page(at).floats()
+        if stack.dtype.kind == "f" and (largest := np.fmax.reduce(np.abs(levels), None)) > LARGEST:
+            raise InputError(
+                f"a level of size {largest:g} cannot be filtered; --range leaves it out"
+            )
+        return Page(levels)
+
+    return stack.derived(page, np.result_type(stack.dtype, np.float32))
 
 
 def _within_range(stack: Stack, low: float, high: float) -> Stack:

@@ -21,6 +21,8 @@ MOST_CLASSES = 5
 """Whoever asks for more classes is dividing a range of levels, and not looking for objects."""
 FEW = 0.001
 """A class of less than this share, far from all other levels, is a class of outliers."""
+WILD = 1000
+"""So is a class of any size that lies this many times the range of the other levels from them."""
 CLEAR = 6.5
 """Classes whose means lie this many times the noise apart are hardly ever confused."""
 SPECKLE = 0.03
@@ -77,18 +79,18 @@ def _outliers(result: Segmentation) -> str | None:
     """Describe a first or last class that is tiny, and further off than the rest is wide."""
     classes = [each for each in result.classes if each.share]
     for end, rest in ((classes[-1], classes[:-1]), (classes[0], classes[1:])):
-        if not rest or end.share >= FEW:
+        if not rest:
             continue
         low, high = rest[0].low, rest[-1].high
-        is_far = max(end.low - high, low - end.high) > high - low > 0
+        distance = max(end.low - high, low - end.high) / (high - low) if high > low else 0
         pixels = round(end.share * sum(result.pixels))
-        if is_far or (pixels == 1 and high > low):
+        if distance > WILD or (end.share < FEW and distance > (0 if pixels == 1 else 1)):
             limits = f":{high}" if end.low > high else f"{low}:"
             remedy = "--range leaves" if result.prepared else f"--range {limits} leaves"
             return (
                 f"Class {result.classes.index(end)} holds only {pixels:,} outlying "
-                f"pixel{'s' * (pixels != 1)}. If these are hot or dead pixels, {remedy} them out, "
-                "and --median 1 smooths them away."
+                f"pixel{'s' * (pixels != 1)}. If these are hot, dead or unmeasured, "
+                f"{remedy} them out, and --median 1 smooths them away."
             )
     return None
 

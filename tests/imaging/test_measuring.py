@@ -72,6 +72,12 @@ def test_a_small_object_or_a_hole_joins_the_class_around_it():
     assert result.object_counts == (None, 1, 1)
 
 
+def test_a_small_object_never_joins_the_pixels_that_are_left_out():
+    image = np.array([[2, np.nan, np.nan, 0, 0, 1, 1, 1]])
+    result = segment(image, 3, min_size=2, object_classes=[1, 2])
+    assert result.labels(image).tolist() == [[0, LEFT_OUT, LEFT_OUT, 0, 0, 1, 1, 1]]
+
+
 def test_dark_objects_are_found_and_the_guess_can_be_overridden():
     image = drawing("11111 10101 11111 10001 11111")
     result = segment(image, 2, objects=True)
@@ -85,6 +91,8 @@ def test_the_edge_of_a_mask_is_an_edge(slabs):
     image[1, 5, 5] = image[4, 5, 5] = image[2, 9, 9] = 1
     image[2, 5, 5] = np.nan
     assert segment(image, 2, objects=True).objects["touches_edge"].tolist() == [True, False, False]
+    flipped = segment(image[::-1], 2, objects=True).objects
+    assert flipped["touches_edge"].tolist() == [False, False, True]
     ring = np.pad([[1, 1, 1, 1], [1, 0, np.nan, 1], [1, 1, 1, 1]], 1)
     assert segment(ring, 2, fill_holes=True).labels(ring)[2].tolist() == [0, 1, 0, LEFT_OUT, 1, 0]
 

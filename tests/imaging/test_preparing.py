@@ -98,6 +98,14 @@ def test_a_radius_removes_the_background_of_bright_and_of_dark_objects(sign, num
     assert dice(100 + RAMP + sign * 50 * DISCS + noise(4), DISCS, number, background=20) > 0.99
 
 
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(("sign", "number"), [(1, 1), (-1, 0)])
+def test_a_radius_removes_a_lone_object_and_not_the_space_around_it(seed, sign, number):
+    truth = np.hypot(X - 80, Y - 80) < 14
+    image = np.random.default_rng(seed).normal(100 + sign * 50 * truth, 3)
+    assert dice(image, truth, number, background=20) == 1
+
+
 def rock():
     pores, grains = ndimage.gaussian_filter(noise(1, (2, 48, 48, 48)), (0, 3.5, 3.5, 3.5))
     truth = np.where(pores < np.quantile(pores, 0.15), 0, 1 + (grains > np.quantile(grains, 0.7)))
@@ -158,6 +166,7 @@ ADVICE = {
     "--smooth auto": SCENES["noisy"][0],
     "--background auto": SCENES["shaded"][0],
     "no real second class": np.random.default_rng(0).poisson(2, X.shape),
+    "--range 1": np.where(X < 9, -3e38, 1.5 + DISCS),
     "--range :": np.where((X == 9) & (Y < 2), 65535, np.rint(100 + 50 * DISCS + noise(3))),
 }
 
@@ -190,6 +199,7 @@ def test_tiny_and_thin_images(shape, step):
         ({"level_range": (5, 1)}, "low level and then a high one"),
         ({"level_range": (50, 60)}, "no pixel is left"),
         ({"level_range": (50, 60)} | AUTO | {"log": True}, "no pixel is left"),
+        ({"image": np.float32([-3e38, 1, 2]), "smooth": 1}, "--range leaves it out"),
         ({"thresholds": [5, 5]}, "must be finite and rise"),
         ({"thresholds": [5], "classes": 3}, "make 2 classes"),
         ({"object_classes": 3}, "no object class 3"),
