@@ -149,3 +149,14 @@ def test_many_labels_are_summaries_only_if_they_add_up():
         lines.append("Subtotal,{},{}\n".format(*map(sum, zip(*block, strict=True))))
     table = read("".join(lines))
     assert (len(table), set(table.texts(0))) == (len(lines) - 30, {"Average", "Good"})
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "g0,3,1,1,2\ng0,7,2,2,3\ng1,10,3,3,\n",
+        "Acme,300,10,9,11\nBolt,700,20,18,22\nCorr,450,30,27,\nDyn,410,7,7,7\n",
+    ],
+)
+def test_an_order_with_a_cell_left_unfilled_is_no_total(rows):
+    assert len(read(rows, header="Order,Width,Qty,Min,Max\n")) == rows.count("\n")

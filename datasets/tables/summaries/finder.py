@@ -186,7 +186,9 @@ class _Finder:
             return -math.inf
         gaps = _LACKS_NUMBER * clues.lacks_number(row) + _LACKS_NAME * clues.lacks_name(row)
         bits = agreement.bits + _MISS * agreement.misses + _RARE_KIND * (not agreement.is_sum)
-        if not gaps:
+        # A named row with a figure of its own, or named like the rest, has only a cell unfilled.
+        is_ordinary = agreement.misses or clues.blends_in(row)
+        if not gaps or (is_ordinary and not clues.lacks_name(row)):
             return bits + _BLENDS_IN * clues.blends_in(row) + _PAIR * (size == 2)
         bare_sums = last and agreement.is_sum and not agreement.misses and clues.is_wordless(row)
         return max(bits + gaps, _SURE if bare_sums else 0)
