@@ -215,8 +215,7 @@ def test_priorities_are_ranked(cells):
         ("Width,Cut width,Qty\n500,480,3\n", {}, "could each be the width.*--width-column"),
         ("Width,Stk.zahl\n500,2\n", {}, "--quantity-column.*--ignore 2"),
         ("Width,Qty,Due\n500,2,04/03/2026\n", {"reels_a_day": 5}, "Due=dmy and 2026-04-03 with"),
-        ("Width,Qty,Due\n500,2,04/03/2026\n600,1,03/04/2026\n", {}, "say which is meant"),
-        ("Width,Qty,Due\n500,2,soonish\n", {}, "row 2, column 'Due': 'soonish' is not a date"),
+        ("Width,Qty,Due\n500,2,soonish\n", {"reels_a_day": 5}, "row 2, .*'soonish' is not a date"),
         ("Width,Qty,Tolerance\n500,2,+5/+3\n", {}, "is not a tolerance"),
         ("Width,Qty,Colour\n500,2,#REF!\n", {}, "holds the error #REF!"),
         ("Width (mm),Tonnes,Dia\n500,2,900\n", {}, "--core, --density.*--parent-weight"),
@@ -235,6 +234,17 @@ def test_doubts_that_do_not_change_the_plan_are_notes():
     book = read("Width,Qty,Due,Priority\n500,2,04/03/2026,1\n600,1,05/03/2026,meh\n")
     assert ("as 2026-03-04" in book.notes[0], "no order has a" in book.notes[1]) == (True, True)
     assert [order.priority for order in orders(book)] == [None, None]
+
+
+@pytest.mark.parametrize(
+    "cells", ["04/03/2026,03/04/2026", "2026-03-04,mid May", "2026-03-04,12", "2026-03-04,#REF!"]
+)
+def test_due_dates_that_cannot_be_settled_do_not_stop_the_plan(cells):
+    first, second = cells.split(",")
+    book = read(f"Width,Qty,Due\n500,2,{first}\n600,1,{second}\n")
+    assert [order.due for order in orders(book)] == [None, None]
+    assert "does not follow due dates" in book.notes[0]
+    assert book.reading.columns[2].role == "text"
 
 
 def test_a_fault_knows_its_row():

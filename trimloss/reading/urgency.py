@@ -4,6 +4,7 @@ import re
 from datetime import date, datetime, timedelta
 
 from ...datasets.tables.cells import NO_NUMBER, key, parse_number, quoted
+from ...datasets.tables.record import TableError
 from .columns import Columns
 from .machine import Machine
 from .products import IMPERIAL
@@ -37,11 +38,24 @@ Due = date | int | None
 def read_due(columns: Columns, machine: Machine) -> list[Due]:
     """Dates, or the numbers of days or weeks. "ASAP" is as early as the earliest of them.
 
-    Where day and month could be swapped, the file is refused unless that would change nothing.
+    Dates that cannot be settled leave the patterns as they are, so they are only carried along,
+    with a note. They are refused if the user asks when each order is finished.
     """
     table, column = columns.table, columns.at("due")
-    if column is None:
-        return [None] * len(table)
+    if column is not None:
+        try:
+            return _dues(columns, column, machine)
+        except TableError as fault:
+            if machine.reels_a_day or column in columns.units:
+                raise
+            columns.roles[column] = "text"
+            table.notes.append(f"{fault}. Until then the running order does not follow due dates")
+    return [None] * len(table)
+
+
+def _dues(columns: Columns, column: int, machine: Machine) -> list[Due]:
+    """Day and month may be open to swapping only where that would change nothing."""
+    table = columns.table
     texts = [text or "" for text in table.labels(column)]
     dated = [
         t for t in dict.fromkeys(texts) if t not in NO_NUMBER and key(t) not in _AT_ONCE | _OPEN
@@ -78,7 +92,7 @@ def read_priorities(columns: Columns) -> list[float | None]:
     table, column = columns.table, columns.at("priority")
     if column is None:
         return [None] * len(table)
-    texts = [None if text in NO_NUMBER else text for text in table.labels(column)]
+    texts = [None if text in NO_NUMBER else text for text in table.texts(column)]
     ranks = {text: _priority(text) for text in set(texts) if text}
     for row, text in enumerate(texts):
         if text and ranks[text] is None:
