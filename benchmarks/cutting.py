@@ -247,7 +247,7 @@ def known() -> None:
         for case in references("optima.csv")
         if "minlp" in case["file"]
     ]
-    title = "The mill, paper5600 with setups at 0.01, and MINLPLib; `auto`, 10 s: cost (reels, patterns)"
+    title = "The mill, paper5600 with setups at 0.01, and MINLPLib, 10 s: cost (reels, patterns)"
     table(title, ["Order", "Best known", "Found", "Bound", "s"], rows)
 
 

@@ -71,8 +71,8 @@ def test_sweeps_alone_agree_with_brute_force_and_their_bounds_hold_at_every_paus
     problem = random_problem(seed)
     incumbent, cheapest = started(problem, seed % 2), brute_force(problem)
     sweeps = sweep.Sweeps(incumbent)
-    for _ in range(300):
-        sweeps.run(Budget(Deadline()), slices=1)
+    for _ in range(60):
+        sweeps.run(Budget(Deadline()), slices=1, threads=1 + seed % 4)
         assert all(incumbent.materials[: n + 1].min() <= c + 1e-9 for n, c in cheapest.items())
     if cheapest and incumbent.instance.setups[-1]:
         sweeps.run(Budget(Deadline()))
@@ -84,14 +84,15 @@ def test_sweeps_alone_agree_with_brute_force_and_their_bounds_hold_at_every_paus
 @pytest.mark.parametrize("seed", seeds(300))
 def test_a_plan_that_only_just_fits_is_not_missed(seed, monkeypatch):
     monkeypatch.setattr(sweep, "REACH", (20, 500)[seed % 5 > 0])
+    monkeypatch.setattr(sweep, "SLICE", 5_000)
     known = planted(seed)
     incumbent, slots = started(known.problem, seed % 4), len(known.patterns)
     for count in range(slots, 0, -1):
         search = sweep.Sweep(
             incumbent, count, float(known.cost) + incumbent.instance.material_grain
         )
-        while incumbent.best is None and not search.advance():
-            pass
+        while incumbent.best is None and not search.done:
+            search.advance(threads=3)
     assert incumbent.cost <= float(known.cost) + 1e-9
 
 

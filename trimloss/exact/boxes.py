@@ -6,6 +6,8 @@ A box that is down to one shape, and is still not ruled out, goes to `filling`.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.arrays import Floats, Ints
 from ...core.jit import kernel
 from .covers import FIRST_STOCK, LAST_STOCK, LONGEST, SHORTEST, Covers, rules_out, tabulate
@@ -28,6 +30,13 @@ class Stack(NamedTuple):
     """Its one entry is the number of boxes."""
     boxes: Ints
     tolls: Floats
+
+    def split(self) -> "Stack":
+        """Move the bottom box, which is the largest, to a stack of its own."""
+        other = Stack(np.ones(1, np.int64), self.boxes.copy(), self.tolls.copy())
+        self.boxes[:-1], self.tolls[:-1] = other.boxes[1:], other.tolls[1:]
+        self.height[0] -= 1
+        return other
 
 
 class Aim(NamedTuple):

@@ -32,6 +32,8 @@ MAX_ITEMS, MAX_PRICING = 80, 200_000_000
 the plain relaxation, since this one would not settle in any usual time."""
 SHORT_RUNS = 10
 """In about so many run lengths an item has all its choices, and in the others one."""
+FAVOURED = 0.2
+"""A solution favours a column of which it takes this much."""
 POOLED = 100
 """So many patterns of the latest plans are the first columns."""
 RUNS_A_CALL = 16
@@ -77,6 +79,8 @@ class RunLengthRelaxation:
         self._instance = instance
         items, self._lots = len(instance.size), np.unique(instance.lot, return_index=True)[1]
         self.columns = Cutting.blank(0, items)
+        self.favourites = self.columns
+        """The columns that a solution has taken much of."""
         pairs = [
             (stock, runs) for stock in instance.reels for runs in _run_lengths(instance, stock)
         ]
@@ -101,11 +105,6 @@ class RunLengthRelaxation:
         missing[:items, items : items + len(self._demand)] = self._counted(np.diag(instance.least))
         missing[items, -2] = 1
         master.add(np.append(instance.least + 1, 1) * SHORTFALL_COST * master.unit, missing)
-
-    @property
-    def amounts(self) -> Floats:
-        """How much of each column the last solution takes."""
-        return self._master.amounts[2 * len(self._instance.size) + 1 :]
 
     def add(self, patterns: Cutting) -> int:
         """Add the patterns that are new, and count them."""
@@ -146,6 +145,8 @@ class RunLengthRelaxation:
                     break
             else:
                 break
+        amounts = master.amounts[len(master.amounts) - len(self.columns) :]
+        self.favourites += self.columns[amounts >= FAVOURED]
         return bounds
 
     def _counted(self, made: Ints) -> Ints:

@@ -6,6 +6,9 @@ bound on the whole cost rises step by step, and holds whenever the time runs out
 """
 
 import math
+import threading
+from queue import Empty, SimpleQueue
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +26,10 @@ MAX_SLOTS, MAX_ITEMS, MAX_OPTIONS = 12, 60, 5_000
 """With more patterns, widths or numbers of pieces across, a sweep would not end in any time."""
 REACH = 2_048
 """The largest quantity for which the cheapest covers are tabulated."""
-SLICE = 5_000_000
-"""The work between two looks at the clock, which takes about 10 ms."""
+SLICE = 15_000_000
+"""The work between two looks at the clock, which takes about 20 ms."""
+WAIT_SECONDS = 0.005
+"""How long a thread waits for a branch before it looks at the clock again."""
 LEAST_STEP, STEP_OF_GAP = 0.25, 0.25
 """A ceiling is this many reels, and this much of the gap, above the bound. A sweep takes many times
 longer with each reel, so small steps waste little and raise the bound early."""
@@ -40,6 +45,7 @@ class Sweeps:
     def __init__(self, incumbent: Incumbent) -> None:
         self._incumbent = incumbent
         self._sweep: Sweep | None = None
+        self._lock = threading.Lock()
         instance = incumbent.instance
         self._suitable = (
             instance.counts_setups
@@ -55,17 +61,30 @@ class Sweeps:
         weakest = self._incumbent.weakest_counts()
         return bool(self._suitable and not self._incumbent.settled and weakest[-1] <= MAX_SLOTS)
 
-    def run(self, budget: Budget, slices: float = math.inf) -> None:
-        """Sweep until the time is up, that many slices are done, or nothing more can be proved."""
+    def run(self, budget: Budget, slices: float = math.inf, threads: int = 1) -> None:
+        """Sweep until the time is up, that many slices are done, or nothing more can be proved.
+
+        So many `threads` may call this at once, and then share each sweep.
+        """
         incumbent = self._incumbent
         while slices > 0 and not budget.deadline.expired and self.can_raise_bound:
             slices -= 1
-            weakest = incumbent.weakest_counts()
-            if self._sweep is None or self._sweep.slots not in weakest:
-                slots = int(weakest[0])
-                self._sweep = Sweep(incumbent, slots, _next_ceiling(incumbent, slots))
-            if self._sweep.advance():
-                self._sweep = None
+            with self._lock:
+                if incumbent.settled:
+                    return
+                weakest, sweep = incumbent.weakest_counts(), self._sweep
+                if sweep is None or sweep.done or sweep.slots not in weakest:
+                    slots = int(weakest[0])
+                    sweep = self._sweep = Sweep(incumbent, slots, _next_ceiling(incumbent, slots))
+            sweep.advance(threads)
+
+
+class Branch(NamedTuple):
+    """The boxes that one thread works on, with its own tables."""
+
+    covers: Covers
+    filling: Filling
+    stack: Stack
 
 
 class Sweep:
@@ -76,37 +95,60 @@ class Sweep:
         self._ceiling = round_up(ceiling, instance.material_grain)
         self._reels = fewest_reels(instance, float(incumbent.materials[slots]))
         self._stocks = np.array(sorted(instance.reels, key=lambda stock: instance.room[stock]))
-        weight, capacity = _weights(incumbent, self._stocks)
+        self._weight, capacity = _weights(incumbent, self._stocks)
         self._facts = Facts.of(instance, self._stocks, capacity, slots)
+        self._lock, self._idle, self._open = threading.Lock(), SimpleQueue[Branch](), 0
+        self._branch_out(_all_shapes(instance, slots, len(self._stocks)))
+
+    @property
+    def done(self) -> bool:
+        """Whether the ceiling is proved."""
+        return self._open == 0
+
+    def advance(self, threads: int = 1) -> None:
+        """Do one slice of work on a branch. It is split if there are fewer than `threads`."""
+        try:
+            branch = self._idle.get(timeout=WAIT_SECONDS)
+        except Empty:
+            return
+        paused = self._explore(branch)
+        with self._lock:
+            if paused:
+                if self._open < threads and branch.stack.height[0] > 1:
+                    self._branch_out(branch.stack.split())
+                self._idle.put(branch)
+                return
+            if self._open == 1:
+                self._incumbent.adopt(np.array([self._ceiling]), self.slots)
+            self._open -= 1
+
+    def _branch_out(self, stack: Stack) -> None:
+        instance = self._incumbent.instance
         overshoot = int((instance.most - instance.least)[instance.least > 0].max(initial=0))
-        self._covers = Covers.blank(weight, overshoot, REACH, slots)
-        self._filling = Filling.blank(self._facts, self._covers)
-        self._stack = _all_shapes(instance, slots, len(self._stocks))
+        covers = Covers.blank(self._weight, overshoot, REACH, self.slots)
+        self._open += 1
+        self._idle.put(Branch(covers, Filling.blank(self._facts, covers), stack))
 
-    def advance(self) -> bool:
-        """Do one slice of work. Returns True once the ceiling is proved."""
+    def _explore(self, branch: Branch) -> bool:
+        """Offer the plans that one slice finds, and return whether boxes are left."""
         incumbent, instance = self._incumbent, self._incumbent.instance
-        pause = int(self._covers.work[0]) + SLICE
+        pause, grain = int(branch.covers.work[0]) + SLICE, instance.material_grain
+        self._lower(round_up(incumbent.cost * (1 - NOISE) - instance.setups[self.slots], grain))
         while True:
-            to_beat = incumbent.cost * (1 - NOISE) - instance.setups[self.slots]
-            self._ceiling = min(self._ceiling, round_up(to_beat, instance.material_grain))
-            aim = Aim(_just_below(self._ceiling, instance.material_grain), self._reels)
-            outcome = explore(self._facts, self._covers, self._filling, self._stack, aim, pause)
-            if outcome != FOUND:
-                break
-            self._offer()
-        if outcome != PAUSED:
-            incumbent.adopt(np.array([self._ceiling]), self.slots)
-        return outcome != PAUSED
+            aim = Aim(_just_below(self._ceiling, grain), self._reels)
+            if (outcome := explore(self._facts, *branch, aim, pause)) != FOUND:
+                return outcome == PAUSED
+            shape, counts = branch.stack.boxes[branch.stack.height[0] - 1], branch.filling.counts
+            cutting = Cutting(self._stocks[shape[FIRST_STOCK]], counts, shape[SHORTEST])
+            cutting = cutting[counts.sum(axis=1) > 0]
+            if not instance.admits(cutting):
+                raise RuntimeError("the sweep made a plan that breaks a rule")
+            incumbent.offer(cutting, "exact")
+            self._lower(instance.material(cutting))
 
-    def _offer(self) -> None:
-        shape, counts = self._stack.boxes[self._stack.height[0] - 1], self._filling.counts
-        cutting = Cutting(self._stocks[shape[FIRST_STOCK]], counts, shape[SHORTEST])
-        cutting = cutting[counts.sum(axis=1) > 0]
-        if not self._incumbent.instance.admits(cutting):
-            raise RuntimeError("the sweep made a plan that breaks a rule")
-        self._incumbent.offer(cutting, "exact")
-        self._ceiling = min(self._ceiling, self._incumbent.instance.material(cutting))
+    def _lower(self, ceiling: float) -> None:
+        with self._lock:
+            self._ceiling = min(self._ceiling, ceiling)
 
 
 def _next_ceiling(incumbent: Incumbent, slots: int) -> float:

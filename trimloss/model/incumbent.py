@@ -43,6 +43,8 @@ class Incumbent:
         self.bound = float((self.materials + instance.setups).min())
         self.pool = Cutting.blank(0, len(instance.size))
         """The patterns of the latest good plans."""
+        self.starts = self.pool
+        """Patterns that a relaxation favours, from which DE may start a plan."""
         self.on_change = on_change
         self._lock = threading.RLock()
         self._waiting: list[Deadline] = []

@@ -22,6 +22,8 @@ PART_PATTERNS = 12
 """The most patterns that any other round frees."""
 SIDESTEP_CHANCE = 0.3
 """The chance that a round is content with another plan of the same cost."""
+START_CHANCE, MOST_STARTS = 0.1, 3
+"""The chance that a round starts anew from a few patterns that a relaxation favours."""
 DRAWS = 20
 """After so many rounds that the bounds rule out, any plan is searched for."""
 DESCENT, LEAP = (0.4, 0.7), (0.5, 0.95)
@@ -71,7 +73,11 @@ def next_round(incumbent: Incumbent, rng: np.random.Generator, descend: bool) ->
         return opening(incumbent, int(rng.choice([0, slots[-1], rng.choice(slots)])))
     descend &= instance.counts_setups or incumbent.settled
     for _ in range(DRAWS):
-        if (drawn := _draw(incumbent, best, rng, descend)) is not None:
+        if len(incumbent.starts) and not descend and rng.random() < START_CHANCE:
+            drawn = _from_starts(incumbent, best, rng)
+        else:
+            drawn = _draw(incumbent, best, rng, descend)
+        if drawn is not None:
             return drawn
     return opening(incumbent)
 
@@ -114,6 +120,22 @@ def _draw(
     return bounded(
         incumbent, kept, slots, goal, "de" if whole or best.method == "de" else "de+exact"
     )
+
+
+def _from_starts(incumbent: Incumbent, best: Found, rng: np.random.Generator) -> Round | None:
+    """Keep a few favoured patterns, most likely those with long runs, if they go together."""
+    instance, starts = incumbent.instance, incumbent.starts
+    order = np.argsort(rng.exponential(1 / starts.runs))
+    kept = starts[order[: rng.integers(1, MOST_STARTS + 1)]]
+    slots = min(len(best.cutting) + int(rng.choice(STEPS)), instance.max_patterns) - len(kept)
+    if (
+        slots < 1
+        or np.any(kept.produced > instance.most)
+        or np.any(instance.reels_by_stock(kept) > instance.count)
+        or np.any(np.sort(kept.runs)[::-1] > instance.run_limits[: len(kept)])
+    ):
+        return None
+    return bounded(incumbent, kept, slots, best.cost - instance.grain, "de+exact")
 
 
 def _slots(freed: int, rng: np.random.Generator, descend: bool) -> int:

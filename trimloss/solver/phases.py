@@ -80,7 +80,7 @@ class Solvers:
         self._relax(budget.share(Share.RELAXATION_AS_GUIDE))
         if self.incumbent.instance.counts_setups:
             self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.FEW_FAILURES)
-            self._beside_evolution(budget, Share.RUN_LENGTHS, self._relax_run_lengths)
+            self._beside_evolution(budget.share(Share.RUN_LENGTHS), self._relax_run_lengths)
         self.evolution.run(budget)
 
     def _direct(self, budget: Budget) -> None:
@@ -95,7 +95,7 @@ class Solvers:
         if self.incumbent.instance.counts_setups:
             self._relax_run_lengths(budget.share(Share.RUN_LENGTHS))
             self._narrow_beams(budget.share(Share.FIRST_BEAMS))
-            self._sweep(budget.share(self._with_plan(Share.SWEEPS)))
+            self._sweep_on_all_cores(budget.share(self._with_plan(Share.SWEEPS)))
             if suits_beams(self.incumbent):
                 self._prove(budget.share(Share.WITHOUT_PLAN), small=True)
                 self._wide_beams(budget.share(Share.WIDE_BEAMS))
@@ -116,20 +116,22 @@ class Solvers:
             self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.FEW_FAILURES)
             self._dive(budget.share(Share.DIVE), shares.AUTO_DIVES)
             self._narrow_beams(budget.share(Share.FIRST_BEAMS))
-        self._beside_evolution(budget, 1.0, self._last_models)
+        self._beside_evolution(budget, self._last_models, alone=1.0)
         self.evolution.run(budget)
 
     def _auto_with_setups(self, budget: Budget) -> None:
         self._relax(budget.share(Share.RELAXATION_AS_GUIDE))
         self._dive(budget.share(Share.DIVE_FOR_COLUMNS), attempts=1)
         self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.FEW_FAILURES)
-        self._beside_evolution(budget, Share.RUN_LENGTHS, self._relax_run_lengths)
+        self._beside_evolution(budget.share(Share.RUN_LENGTHS), self._relax_run_lengths)
+        if (lp := self.lps.by_run_length) is not None:
+            self.incumbent.starts = lp.favourites
         self._narrow_beams(budget.share(Share.FIRST_BEAMS))
         self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.MORE_FAILURES)
-        self._beside_evolution(budget, self._with_plan(Share.SWEEPS), self._sweep)
+        self._sweep_in_turns(budget.share(self._with_plan(Share.SWEEPS)))
         if self.incumbent.best is None or not self.sweeps.can_raise_bound:
             small = partial(self._prove, small=True)
-            self._beside_evolution(budget, self._with_plan(Share.SMALL_MODEL), small)
+            self._beside_evolution(budget.share(self._with_plan(Share.SMALL_MODEL)), small)
             self._wide_beams(budget.share(Share.WIDE_BEAMS))
             self.evolution.run(budget.share(Share.MAIN_ROUNDS))
 
@@ -157,19 +159,31 @@ class Solvers:
         """Search on all cores. It ends at once if there is a plan."""
         more = int(min(budget.left / shares.EVALUATIONS_A_BEAM + 1, shares.ENDLESS))
         attempts = range(shares.NARROW_BEAMS, shares.NARROW_BEAMS + more)
-        deadline = budget.deadline.share()
+        self._on_all_cores(
+            budget, lambda each, rng: search_beams(self.incumbent, each.deadline, rng, attempts)
+        )
 
-        def search(rng: np.random.Generator) -> None:
-            try:
-                search_beams(self.incumbent, deadline, rng, attempts)
-            finally:
-                deadline.cancel()
+    def _sweep(self, budget: Budget, threads: int = 1) -> None:
+        slices = shares.LEAST_SLICES + budget.left / shares.EVALUATIONS_A_SLICE
+        self.sweeps.run(budget, slices, threads)
 
-        with ThreadPoolExecutor(self.workers) as threads:
-            list(threads.map(search, self.rng.spawn(1 if budget.repeatable else self.workers)))
+    def _sweep_on_all_cores(self, budget: Budget) -> None:
+        threads = 1 if budget.repeatable else self.workers
+        self._on_all_cores(budget, lambda each, _: self._sweep(each, threads))
 
-    def _sweep(self, budget: Budget) -> None:
-        self.sweeps.run(budget, shares.LEAST_SLICES + budget.left / shares.EVALUATIONS_A_SLICE)
+    def _sweep_in_turns(self, budget: Budget) -> None:
+        """Sweep beside DE, and in later turns on all cores if a proof is near."""
+        incumbent, dearest = self.incumbent, self.incumbent.instance.price.max()
+        for turn in range(shares.SWEEP_TURNS):
+            share = 1 / (shares.SWEEP_TURNS - turn)
+            if not self.sweeps.can_raise_bound or budget.deadline.expired:
+                return
+            if turn and incumbent.cost - incumbent.bound <= shares.NEAR_PROOF * dearest:
+                self._sweep_on_all_cores(budget.share(share))
+                continue
+            this_turn = budget.share(share)
+            self._beside_evolution(this_turn, self._sweep)
+            self.evolution.run(this_turn)
 
     def _prove(self, budget: Budget, *, small: bool = False) -> bool:
         """Solve a complete model. Returns False if there is none of a size to be solved."""
@@ -197,13 +211,13 @@ class Solvers:
         self._prove(budget, small=budget.repeatable)
 
     def _beside_evolution(
-        self, budget: Budget, share: float, phase: Callable[[Budget], object]
+        self, budget: Budget, phase: Callable[[Budget], object], alone: float = Share.TAKEN_FROM_DE
     ) -> None:
-        """Run a phase on one core for that share of the budget, while DE has the other cores."""
+        """Run a phase on one core while DE has the others. With no other, it gets `alone`."""
         if self.workers == 1 or budget.repeatable:
-            phase(budget.share(share if share == 1 else share * Share.TAKEN_FROM_DE))
+            phase(budget.share(alone))
             return
-        both = budget.share(share)
+        both = budget.share()
         with ThreadPoolExecutor(1) as thread:
             evolving = thread.submit(self.evolution.run, both, spare=1)
             try:
@@ -211,3 +225,18 @@ class Solvers:
             finally:
                 both.deadline.cancel()
             evolving.result()
+
+    def _on_all_cores(
+        self, budget: Budget, phase: Callable[[Budget, np.random.Generator], object]
+    ) -> None:
+        """Run a phase on each core, until the first of them ends."""
+        together = budget.share()
+
+        def run(rng: np.random.Generator) -> None:
+            try:
+                phase(together, rng)
+            finally:
+                together.deadline.cancel()
+
+        with ThreadPoolExecutor(self.workers) as threads:
+            list(threads.map(run, self.rng.spawn(1 if budget.repeatable else self.workers)))

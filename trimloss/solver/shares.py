@@ -24,7 +24,7 @@ class Share:
     """Narrow beams solve most tight orders at once. Before wide ones, no plan may be proved."""
     WIDE_BEAMS = 0.85
     """If all else has given no plan, little but another beam is likely to."""
-    SWEEPS = 0.85
+    SWEEPS = 0.9
     """Sweeps find better plans as well as proofs, so they get most of the time."""
     WITHOUT_PLAN = 0.2
     """With no plan yet, a sweep or a small model ends at once or is unlikely to end at all."""
@@ -38,15 +38,18 @@ class Share:
     """On one core, DE waits for a phase that would run beside it, so that phase gets less."""
 
 
-FEW_FAILURES, MORE_FAILURES = 5, 15
+FEW_FAILURES, MORE_FAILURES = 5, 10
 """So many rounds in a row without a better plan end the early phases of DE."""
 EXACT_DIVES, AUTO_DIVES = 10, 20
 """The attempts of the dive before a model is tried."""
 NARROW_BEAMS = 14
 """The attempts with narrow beams, which together take a second or two."""
+SWEEP_TURNS, NEAR_PROOF = 4, 1.01
+"""The sweeps' time falls into turns. A plan within so many reels of its bound is seldom improved,
+so after the first turn DE's cores join the sweeps."""
 ENDLESS = 10_000
 """As many attempts as the time allows."""
-LEAST_SLICES, EVALUATIONS_A_SLICE, EVALUATIONS_A_BEAM = 20, 500, 10_000
+LEAST_SLICES, EVALUATIONS_A_SLICE, EVALUATIONS_A_BEAM = 5, 1_000, 10_000
 """With a number of evaluations in place of a clock, sweeps and beams take about as long as DE."""
 SIMPLIFY_SECONDS, SIMPLIFY_EVALUATIONS, SIMPLIFY_FAILURES = 0.3, 5_000, 8
 """The most that goes into fewer patterns at the same cost. The user waits for it after a proof."""
