@@ -9,7 +9,7 @@ import pytest
 
 from desuite.core.clock import Deadline
 from desuite.trimloss import Order, Problem, Rules, Stock, plan, read_orders, tradeoff
-from desuite.trimloss.exact import sweep
+from desuite.trimloss.exact import boxes, filling, sweep
 from desuite.trimloss.exact.covers import Covers, tabulate
 from desuite.trimloss.exact.relaxation import Relaxation
 from desuite.trimloss.model.budget import Budget
@@ -94,6 +94,26 @@ def test_a_plan_that_only_just_fits_is_not_missed(seed, monkeypatch):
         while incumbent.best is None and not search.done:
             search.advance(threads=3)
     assert incumbent.cost <= float(known.cost) + 1e-9
+
+
+@pytest.mark.parametrize("seed", seeds(100))
+def test_no_box_around_a_known_shape_loses_it_and_the_shape_is_filled(seed, monkeypatch):
+    monkeypatch.setattr(sweep, "REACH", (10, 100)[seed % 5 > 1])
+    known, rng = planted(seed), np.random.default_rng(seed)
+    search = sweep.Sweep(started(known.problem, seed % 4), len(known.patterns), math.inf)
+    facts, (covers, state, stack) = search._facts, search._idle.get()
+    widths = sorted(stock.width for stock in known.problem.stocks)
+    slots = sorted((-p.runs, widths.index(p.stock_width)) for p in known.patterns)
+    shape = np.abs(slots).T.repeat(2, axis=0)
+    aim, tolls = boxes.Aim(float(known.cost) + 1e-9, known.reels), np.zeros(len(slots))
+    for spread in (9, 4, 2, 2, 1):
+        box = shape + rng.integers(spread, size=shape.shape) * [[-1], [1], [-1], [1]]
+        box = box.clip(stack.boxes[0, [0, 0, 2, 2]], stack.boxes[0, [1, 1, 3, 3]])
+        assert boxes._stays_open(facts, covers, state, box, tolls, aim)
+        assert (box[::2] <= shape[::2]).all()
+        assert (shape[1::2] <= box[1::2]).all()
+    state.tolls[0], money = tolls, aim.money - facts.price[shape[2]] @ shape[0]
+    assert filling.fill(facts, covers, state, shape, money, 10**9) == filling.FOUND
 
 
 @pytest.mark.parametrize("seed", range(30))

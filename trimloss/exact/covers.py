@@ -159,7 +159,7 @@ def _load_slots(covers: Covers, box: Ints, start: int, need: Ints, tolls: Floats
         if tolls[slot] * box[LONGEST, cheapest] < tolls[cheapest] * box[LONGEST, slot]:
             cheapest = slot
     for item in range(len(need)):
-        left, slot = need[item], start
+        left, slot = int(need[item]), start
         if left > top:
             load[cheapest] += covers.weight[item] * left / box[LONGEST, cheapest]
             continue
@@ -168,8 +168,8 @@ def _load_slots(covers: Covers, box: Ints, start: int, need: Ints, tolls: Floats
                 slot += 1
                 continue
             load[slot] += covers.weight[item]
-            rest = left - box[LONGEST, slot]
-            for other in range(rest + 1, left - box[SHORTEST, slot] + 1 if rest > 0 else 0):
+            rest = max(left - box[LONGEST, slot], 0)
+            for other in range(rest + 1, left - box[SHORTEST, slot] + 1 if rest else 0):
                 if excess[slot, other] < excess[slot, rest]:
                     rest = other
             left = rest
