@@ -1,5 +1,6 @@
 """The solver, in a process of its own, so that it neither slows the page nor takes it down."""
 
+import math
 import threading
 import time
 from collections.abc import Generator
@@ -11,8 +12,10 @@ from .search import STOP, Ending, Report, Search
 
 _PROGRAM = f"{__package__}.solving"
 _POLL_SECONDS = 0.03
+_FINISHING_SECONDS = 2
+"""After Stop, a search that has reported a plan is waited for this long. Then that plan stands."""
 _GRACE_SECONDS = 10
-"""A solver that has not obeyed Stop by then is ended. Its last report stands."""
+"""A search that has reported none is waited for this long, and then its process is ended."""
 
 
 class Solver:
@@ -20,6 +23,8 @@ class Solver:
 
     def __init__(self) -> None:
         self._child = Child(_PROGRAM)
+        self._abandoned = 0
+        """How many earlier searches have yet to end. What they report is dropped."""
 
     def close(self) -> None:
         self._child.kill()
@@ -28,32 +33,43 @@ class Solver:
         """Run a search. Reports that pile up are merged, and the last has the ending."""
         if self._child.status is not None:
             self._child.kill()
-            self._child = Child(_PROGRAM)
+            self._child, self._abandoned = Child(_PROGRAM), 0
         self._child.send((search,))
-        stopped_at, ending = None, None
+        stopped_at, planned, ended = math.inf, False, False
         try:
-            while ending is None:
-                if stop.is_set() and stopped_at is None:
+            while not ended:
+                if stop.is_set() and stopped_at == math.inf:
                     self._child.send((STOP,))
                     stopped_at = time.monotonic()
+                late = time.monotonic() - stopped_at > (
+                    _FINISHING_SECONDS if planned else _GRACE_SECONDS
+                )
                 if report := self._latest():
-                    ending = report.ending
+                    planned, ended = planned or bool(report.plan), bool(report.ending)
                     yield report
-                elif stopped_at and time.monotonic() - stopped_at > _GRACE_SECONDS:
+                elif late:
+                    if not planned:
+                        self._child.kill()
                     yield Report(ending=Ending("stopped"))
                     break
         except EOFError:
             cause = f"its process ended with {describe_exit(self._child.status or 0)}"
+            self._child.kill()
             yield Report(ending=Ending("failed", cause))
         finally:
-            if ending is None:  # Whatever it might still say must not pass for the next search.
-                self._child.kill()
+            if not ended:
+                self._child.send((STOP,))
+                self._abandoned += 1
 
     def _latest(self) -> Report | None:
         latest: Report | None = None
         with suppress(TimeoutError):
             while not (latest and latest.ending):
                 report, _ = self._child.receive(0 if latest else _POLL_SECONDS)
-                if report:  # Each message is also answered with None.
-                    latest = report._replace(plan=report.plan or (latest and latest.plan))
+                if report is None:  # Each message is also answered with that.
+                    continue
+                if self._abandoned:
+                    self._abandoned -= bool(report.ending)
+                    break
+                latest = report._replace(plan=report.plan or (latest and latest.plan))
         return latest

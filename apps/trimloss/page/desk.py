@@ -72,6 +72,10 @@ class Desk:
     def searching(self) -> bool:
         return self.run is not None and self.run.ending is None
 
+    @property
+    def stopping(self) -> bool:
+        return self.searching and self._stop.is_set()
+
     def change(
         self, revision: int, make: Callable[[Review], Change], typing: object = None
     ) -> None:

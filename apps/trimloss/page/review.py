@@ -1,7 +1,6 @@
 """The work as the library judges it: the book that it makes, and the checker's word on its plan."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 from ....core.errors import InputError
@@ -23,11 +22,8 @@ class Checked:
     faults: list[str] = field(default_factory=list)
     schedule: Schedule | None = None
     """There is none if the plan has faults, or the orders cannot be read."""
-
-    @cached_property
-    def document(self) -> dict[str, Any] | None:
-        """The plan file."""
-        return self.schedule and self.schedule.to_dict()
+    document: dict[str, Any] | None = None
+    """The schedule's plan file."""
 
 
 @dataclass(frozen=True)
@@ -50,10 +46,24 @@ def review(work: Work, last: Review | None = None) -> Review:
     reading = last.reading if last and same else read(work.sheet, work.machine)
     if work.plan is None:
         return Review(work, reading, None)
+    if same and last and last.plan and _only_locks_differ(work, last):
+        return Review(work, reading, replace(last.plan, patterns=work.plan["patterns"]))
     checked = check(reading, work.plan, work.last_plan)
     if checked.document and "cost" not in work.plan:  # It is new, and was made by hand.
         work = replace(work, plan=work.plan | record_of(checked.document))
     return Review(work, reading, checked)
+
+
+def _only_locks_differ(work: Work, last: Review) -> bool:
+    """Locks mean nothing to the checker, which takes a second over a large book."""
+
+    def unlocked(draft: Draft) -> Draft:
+        return draft | {"patterns": [each | {"locked": False} for each in draft["patterns"]]}
+
+    if not (work.plan and last.work.plan and last.plan):
+        return False
+    shown = last.work.plan | {"patterns": last.plan.patterns, "unit": last.plan.unit}
+    return work.last_plan is last.work.last_plan and unlocked(work.plan) == unlocked(shown)
 
 
 def check(reading: Reading, draft: Draft, last: Draft | None = None) -> Checked:
@@ -81,4 +91,4 @@ def check(reading: Reading, draft: Draft, last: Draft | None = None) -> Checked:
     if schedule:
         schedule = with_proof(schedule, draft, reading.basis)
         schedule = replace(schedule, previous=read_plan(last) if last else None)
-    return Checked(patterns, unit, faults, schedule)
+    return Checked(patterns, unit, faults, schedule, schedule and schedule.to_dict())

@@ -93,7 +93,8 @@ def _state(desk: Desk, known: str | None) -> dict[str, Any]:
     run = desk.run  # It is read first, so that an ending never comes before its plan.
     shown = desk.shown
     ending = run and run.ending and {"kind": run.ending.kind, "message": worded(run.ending.message)}
-    state = {"revision": shown.revision, "run": run and vars(run) | {"ending": ending}}
+    progress = run and vars(run) | {"ending": ending, "stopping": desk.stopping}
+    state = {"revision": shown.revision, "run": progress}
     return state if known == str(shown.revision) else state | {"work": shown.view}
 
 

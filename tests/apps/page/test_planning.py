@@ -1,17 +1,19 @@
 """Plans at the desk: what is claimed of them, and how searches end. No process is started."""
 
 import json
+import threading
 from dataclasses import replace
 
 import pytest
 
-from desuite.apps.trimloss.page import exports, imports, solving
+from desuite.apps.trimloss.page import background, exports, imports, solving
 from desuite.apps.trimloss.page.best import BestSoFar
 from desuite.apps.trimloss.page.search import Ending, Report
 from desuite.core import Deadline, InputError
 from desuite.trimloss import Pattern, Plan, Result, Schedule
 
 TWO_GRADES = "Order,Grade,Width,Qty\nA,K,500,4\nB,L,500,4\n"
+SHARED_STOCK = 'stock = [500, "1000:0.6:2"]'
 
 
 def solver(search):
@@ -145,10 +147,44 @@ def test_a_point_of_the_trade_off_replaces_only_its_job(planner):
         planner.do("pick_point", job=0, point=0)
 
 
+def test_a_point_that_takes_the_stock_of_another_job_is_locked_and_planned_round(planner):
+    planner.open(TWO_GRADES)
+    planner.open(SHARED_STOCK, take=imports.take_machine)
+    planner.search(solver, "tradeoff")
+    planner.do("pick_point", job=1, point=0)
+    assert "2 are in stock" in planner.view["plan"]["faults"][0]
+    planner.search(solver)
+    patterns = [(p["job"], p["stock_width"], p["locked"]) for p in planner.view["plan"]["patterns"]]
+    assert patterns == [("L", 1000, True), ("K", 500, False)]
+
+
 def test_a_solver_that_raises_leaves_the_plan_as_it_was(planned, monkeypatch):
     monkeypatch.setattr(solving, "plan_book", lambda *_, **__: 1 / 0)
     assert planned.search(solver) == Ending("failed", "ZeroDivisionError: division by zero")
     assert claims(planned)[1] == 3
+
+
+def test_what_an_abandoned_search_says_late_is_not_taken_for_the_next(monkeypatch):
+    replies = [Report(plan={"of": "first"})]
+
+    class Child:
+        status = None
+
+        def send(self, _):
+            pass
+
+        def receive(self, _):
+            if not replies:
+                raise TimeoutError
+            return replies.pop(0), False
+
+    monkeypatch.setattr(background, "Child", lambda _: Child())
+    monkeypatch.setattr(background, "_FINISHING_SECONDS", -1)
+    process, stop = background.Solver(), threading.Event()
+    stop.set()
+    assert list(process.reports(None, stop))[-1].ending == Ending("stopped")
+    replies += [Report(plan={"of": of}, ending=Ending("done")) for of in ("first", "second")]
+    assert [each.plan for each in process.reports(None, threading.Event())] == [{"of": "second"}]
 
 
 def test_a_search_that_finds_nothing_better_keeps_the_present_plan(planned, monkeypatch):
@@ -174,7 +210,7 @@ def test_nothing_else_is_done_during_a_search_which_is_one_step(planned):
 
 def test_the_best_so_far_never_takes_more_stock_than_there_is(planner):
     planner.open(TWO_GRADES)
-    planner.open('stock = [500, "1000:0.6:2"]', take=imports.take_machine)
+    planner.open(SHARED_STOCK, take=imports.take_machine)
     book = planner.now.book
     best = BestSoFar(book, [])
 

@@ -18,10 +18,10 @@ function ticks(low, high, finest) {
 }
 
 export function progressChart({ trace, elapsed, seconds, ending }) {
-  const [width, height, right] = [280, 68, 236];
+  const [width, height, right] = [280, 76, 236];
   const values = trace.flatMap(([, cost, bound]) => [cost, bound ?? cost]);
   const x = scale(0, ending ? elapsed : Math.max(seconds, elapsed), 2, right);
-  const y = scale(Math.min(...values), Math.max(...values), height - 8, 8);
+  const y = scale(Math.min(...values), Math.max(...values), height - 15, 15);
   const line = (name, column, nudge) => {
     const known = trace.filter((point) => point[column] !== null);
     if (!known.length) return null;
@@ -40,7 +40,7 @@ export function progressChart({ trace, elapsed, seconds, ending }) {
     role: "img",
     "aria-label": "The cost and the bound during the search",
   };
-  return h("svg.chart.trace", props, line("bound", 2, 8), line("cost", 1, 0));
+  return h("svg.chart.trace", props, line("bound", 2, 11), line("cost", 1, -2));
 }
 
 /** `present` is the plan in use, if that is none of the points. */

@@ -18,6 +18,11 @@ const VIEWS = {
   comparison: ["Compare", comparisonView],
   tradeoff: ["Waste against patterns", tradeoffView],
 };
+const MEANINGS = {
+  waste: "The share of the stock that is lost as trim, kerf or surplus",
+  cost: "Reels, setups and surplus, as priced under Machine. By default the widest reel costs 1",
+  bound: "It is proved that no plan costs less than this",
+};
 const MOST_FAULTS = 6;
 
 export function planView() {
@@ -97,7 +102,7 @@ function problems(plan) {
 
 function figures(plan) {
   const figure = ({ key, label, now, change }) =>
-    h("div", h("dt", label), h("dd", h("b", { id: key }, now), change));
+    h("div", h("dt", { title: MEANINGS[key] }, label), h("dd", h("b", { id: key }, now), change));
   const bound =
     plan.bound !== null && figure({ key: "bound", label: "Bound", now: cost(plan.bound) });
   return [

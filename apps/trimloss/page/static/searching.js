@@ -45,14 +45,16 @@ function unlockAndPlan() {
 
 export function progress() {
   if (!searching()) return null;
-  const { goal, elapsed, seconds, compiling } = state.run;
+  const { goal, elapsed, seconds, compiling, stopping } = state.run;
   const doing = goal === "tradeoff" ? "Working out the trade-off" : "Looking for a better plan";
   const time = `${Math.min(Math.floor(elapsed), seconds)} of ${seconds} s`;
+  const text =
+    elapsed === null ? "Starting the solver." : `${doing}: ${time}. Stop keeps the best so far.`;
   return h(
     "div.progress",
     { "--done": Math.min(elapsed / seconds, 1) },
     h("span.spinner"),
-    elapsed === null ? "Starting the solver." : `${doing}: ${time}. Stop keeps the best so far.`,
+    stopping ? "Stopping, and keeping the best so far." : text,
     (elapsed === null || compiling) &&
       h("span.belated", "At its first use on a machine, the solver takes a minute to compile."),
   );
