@@ -208,6 +208,8 @@ class Problem:
     def _resource(self, name: str) -> int:
         if name not in self.resources:
             raise unknown("resource", name, self.resources[:MOST_SUGGESTED])
+        if self.resources.count(name) > 1:
+            raise InputError(f"several resources are named {name!r}; give each its own name")
         return self.resources.index(name)
 
     def _capacity(self, resource: int, amount: object, place: str) -> Number:

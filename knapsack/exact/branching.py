@@ -16,8 +16,9 @@ from ..model.program import FloatRows, Part, narrow, safe_bound
 from ..model.relaxation import Relaxation
 from .simplex import NONE, Tableau, new_tableau, optimise, ratio_test, read_prices, reset
 
-LARGEST_TABLEAU = 400_000
-"""With more entries than this, a dense tableau is too slow to finish a proof."""
+LARGEST_LP = 500_000_000
+"""An LP may take a pivot for each row and column. With more work than this in all, it would keep
+the search from the clock for over a third of a second, and no proof would be finished anyway."""
 LARGEST_STACK = 10_000_000
 """The most numbers that the open boxes may take up."""
 BURST = 10_000_000
@@ -91,7 +92,7 @@ class BranchAndBound:
         columns, rows = len(part.columns), len(part.program.floats.limits)
         if self._state and columns >= WORTH_RESTARTING * len(self._state[0].columns):
             return
-        if (rows + 1) * columns <= LARGEST_TABLEAU:
+        if (rows + columns) * (rows + 1) * columns <= LARGEST_LP:
             tree = Tree(
                 lows=np.zeros((1, columns), dtype=np.int64),
                 highs=part.program.upper[None].copy(),

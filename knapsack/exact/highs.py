@@ -43,13 +43,15 @@ def run_highs(incumbent: Incumbent, part: Part, deadline: Deadline, max_nodes: i
     warm_up()
     program = part.program
     model = build_model(program, deadline.share(BUILDING_SHARE))
-    if model is None:
+    if model is None or not (variables := model.variables()):
         return
-    trusted = is_trusted(program)
+    # A column that has no value and stands in no row is not in the model.
+    columns, trusted = [int(each.name[1:]) for each in variables], is_trusted(program)
 
     def note(outcome: Outcome) -> None:
         if outcome.x is not None:
-            x = np.rint(outcome.x).astype(np.int64)
+            x = np.zeros_like(program.upper)
+            x[columns] = np.rint(outcome.x)
             incumbent.offer(part.expand(x), "exact")
         if trusted:
             incumbent.tighten(part.offset + outcome.bound + 0.5, "exact")
@@ -62,7 +64,7 @@ def run_highs(incumbent: Incumbent, part: Part, deadline: Deadline, max_nodes: i
     for entry in incumbent.entries[:1]:
         x = (entry.x - part.low)[part.columns]
         if program.admits(x):
-            start = {_name(column): count for column, count in enumerate(x.tolist())}
+            start = {f"x{column}": count for column, count in enumerate(x.tolist())}
     solve_problem(model, deadline, start=start, options=options, on_progress=note)
 
 
@@ -70,11 +72,11 @@ def build_model(program: Program, deadline: Deadline) -> pulp.LpProblem | None:
     """Return Paldrak's equations 46 and 47 with the further rules, or `None` if time runs out."""
     model, rows = pulp.LpProblem("knapsack", pulp.LpMaximize), program.floats
     counts = [
-        model.add_variable(_name(column), 0, most, "Integer")
+        model.add_variable(f"x{column}", 0, most, "Integer")
         for column, most in enumerate(program.upper.tolist())
     ]
     values = rows.values / _unit(rows.values)
-    model += pulp.LpAffineExpression(zip(counts, values.tolist(), strict=True))
+    model += _total(values, counts)
     for r, limit in enumerate(rows.limits.tolist()):
         if deadline.expired:
             return None
@@ -85,14 +87,14 @@ def build_model(program: Program, deadline: Deadline) -> pulp.LpProblem | None:
             places = slice(rows.starts[link], rows.starts[link + 1])
             columns, entries = rows.columns[places], rows.entries[places]
         unit = _unit(entries)
-        terms = zip((counts[at] for at in columns), (entries / unit).tolist(), strict=True)
-        model += pulp.LpAffineExpression(terms) <= limit / unit
+        model += _total(entries / unit, [counts[at] for at in columns]) <= limit / unit
     return model
 
 
-def _name(column: int) -> str:
-    """PuLP orders the variables by name, so the numbers are padded."""
-    return f"x{column:07}"
+def _total(factors: Floats, variables: list[pulp.LpVariable]) -> pulp.LpAffineExpression:
+    """This is twice as fast as `lpDot`."""
+    terms = zip(factors.tolist(), variables, strict=True)
+    return pulp.lpSum(factor * variable for factor, variable in terms if factor)
 
 
 def _unit(numbers: Floats) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -73,6 +73,17 @@ class Relaxation:
             shares,
             solution is not None,
         )
+
+    def proves_infeasible(self, deadline: Deadline) -> bool:
+        """Whether the rows contradict each other even for shares of items.
+
+        If the LP overfilled a row, it is solved again without values. All points are then worth 0.
+        """
+        program, rows = self.program, self.program.floats
+        excess = rows.dense @ self.shares - program.capacities
+        if not self.is_solved or (excess <= NEGLIGIBLE * rows.sizes[: len(excess)]).all():
+            return False
+        return self.of(replace(program, values=0 * program.values), deadline).bound < 0
 
     def part_reaching(self, threshold: int) -> Part:
         """Return a part of the program that holds every point worth `threshold` or more."""

@@ -1,9 +1,11 @@
 """Which resources hold a selection back, and what a little more of each would gain."""
 
+from contextlib import suppress
 from decimal import MAX_PREC, Decimal, localcontext
 from typing import NamedTuple
 
 from ...core.clock import Deadline
+from ...core.errors import InputError
 from ..amounts import Number
 from ..result import Result
 from .run import solve
@@ -57,27 +59,30 @@ def resource_gains(
         for r, (use, price) in enumerate(zip(result.resources, result.prices, strict=True))
         if use.capacity is not None
     }
-    names = result.problem.resources
-    with deadline.cancelled_by_interrupt(), localcontext(prec=MAX_PREC):
-        for step in STEPS if result.status == "optimal" and len(set(names)) == len(names) else ():
+    with deadline.cancelled_by_interrupt():
+        for step in STEPS if result.status == "optimal" else ():
             for r, known in gains.items():
                 if not known.gain and not deadline.expired:
-                    gains[r] = _tried(result, r, known, step, deadline)
+                    with suppress(InputError):  # With more, a problem may be past a limit.
+                        gains[r] = _tried(result, r, known, step, deadline)
     return list(gains.values())
 
 
 def _tried(result: Result, r: int, known: Gain, step: Decimal, deadline: Deadline) -> Gain:
     problem = result.problem
     capacity = problem.capacities[r]
-    extra = step * (abs(capacity) or max(map(abs, problem.weights[r])) / STEPS[-1])
+    with localcontext(prec=MAX_PREC):  # A capacity of 0 grows up to the largest item's amount.
+        extra = step * (abs(capacity) or 2 * max(map(abs, problem.weights[r])))
+        raised = capacity + extra
     trial = solve(
-        problem.varied(capacities={known.resource: capacity + extra}),
+        problem.varied(capacities={known.resource: raised}),
         seed=0,
         time_limit=Deadline(min(TRIAL_SECONDS, deadline.remaining), within=deadline),
     )
     proved = trial.status == "optimal"
     if trial.value is not None and result.value is not None and trial.value > result.value:
-        needed, gain = trial.resources[r].used - capacity, trial.value - result.value
+        with localcontext(prec=MAX_PREC):
+            needed, gain = trial.resources[r].used - capacity, trial.value - result.value
         return known._replace(binds=True, extra=needed, gain=gain, proved=proved)
     binds = known.binds and step < STEPS[-1]
     return known._replace(binds=binds, extra=extra, gain=0, proved=True) if proved else known

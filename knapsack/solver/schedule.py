@@ -48,6 +48,8 @@ def run_methods(incumbent: Incumbent, controls: Controls, transfer: str | None) 
         return np.zeros(len(program.capacities))
     relaxation = Relaxation.of(program, deadline.share(LP_SHARE))
     incumbent.tighten(relaxation.bound, "lp")
+    if not incumbent.proved and relaxation.proves_infeasible(deadline.share(LP_SHARE)):
+        incumbent.tighten(-math.inf, "lp")
     if not incumbent.proved:
         _Schedule(incumbent, relaxation, controls).run(transfer or "mixed")
     return relaxation.prices

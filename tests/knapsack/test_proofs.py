@@ -252,3 +252,15 @@ def test_alternatives_reach_past_the_copies_that_are_needed(value):
     problem = Problem([value], [0], [1], quantities=[None], require=[0])
     required = solve(problem, method="exact", alternatives=3)
     assert [each.value for each in required.alternatives] == [value * n for n in (2, 3, 4)]
+
+
+@pytest.mark.parametrize(("least", "is_infeasible"), [(1000, False), (1001, True)])
+def test_the_lp_shows_a_narrow_contradiction(least, is_infeasible):
+    weights = [[3] * 900, [3] * 900]
+    _, relaxation = prepared(Problem([7] * 900, weights, [1000, None], at_least={"r1": least - 1}))
+    assert relaxation.proves_infeasible(Deadline()) == is_infeasible
+
+
+def test_a_part_keeps_a_row_that_only_its_negative_amounts_satisfy():
+    program = Instance.of(Problem([5, -1], [3, -3], [1])).program
+    assert not program.within(0 * program.upper, program.upper).program.admits(np.array([1, 0]))
