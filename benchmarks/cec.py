@@ -45,7 +45,7 @@ def error(name: str, year: int, function: int, n: int, seed: int) -> float:
         peer = getattr(minionpy, name)(values, problem.bounds, None, budget, None, seed, settings)
         try:
             peer.optimize()
-        except RuntimeError:  # which is what it turns every exception into
+        except (Over, RuntimeError):  # Some of its optimisers turn every exception into the latter.
             if least >= SOLVED and left > 0:
                 raise
     return float(f"{least:.5g}") if least >= SOLVED else 0.0

@@ -150,7 +150,7 @@ def dropin() -> Iterator[Row]:
 
 
 def compiled() -> Iterator[Row]:
-    """The same numba function for all: the sphere, and one that computes for about 20 µs."""
+    """The same numba function for all: the sphere, and one that takes some dozens of µs."""
     for case, fun in {"sphere": jitted_sphere, "costly": jitted_ripples}.items():
         evals = EVALS if case == "sphere" else EVALS // 10
         mine = partial(evaluations, fun, BOUNDS, "de", max_evals=evals)

@@ -36,9 +36,9 @@ NARROW_REACHES = (-2, -0.5)
 """Narrow sampling starts at `REACH` times ten to a random power in this range."""
 FIRST_EPISODE = 500
 """Evaluations a variable in the first episode of DE. On fewer, a population cannot converge."""
-LARGE_BUDGET, MANY_VARIABLES = 8000, 8
-"""From these many evaluations a variable, and variables, the first episode of DE is a long one of
-L-SRTDE. With fewer variables, many restarts find more than one large population does."""
+LARGE_BUDGET, LEAST_LARGE_BUDGET, MANY_VARIABLES = 8000, 150_000, 8
+"""From these many evaluations a variable and in all, and these many variables, the first episode of
+DE is a long one of L-SRTDE. On less it would starve the large samples, which find more."""
 MAIN_SHARE, LONGEST_MAIN = 0.75, 30_000
 """That episode gets this share of what is left, but at most these many evaluations a variable."""
 
@@ -70,7 +70,8 @@ def is_large(run: Run, best: Population) -> bool:
     """
     plain = not (best.g.size or best.h.size or run.space.integer.any() or run.open_ended)
     n = len(free_variables(run.space))
-    return plain and n >= MANY_VARIABLES and LARGE_BUDGET * n <= run.max_evals < math.inf
+    least = max(LARGE_BUDGET * n, LEAST_LARGE_BUDGET)
+    return plain and n >= MANY_VARIABLES and least <= run.max_evals < math.inf
 
 
 def _model(turn: Turn) -> Attempt:

@@ -83,7 +83,7 @@ def test_large_samples_see_through_rotated_ripples():
 def test_a_large_budget_has_a_long_episode_of_de(monkeypatch):
     episodes, state_of = [], LSRTDE.state_of
     monkeypatch.setattr(LSRTDE, "state_of", lambda *given: episodes.append(1) or state_of(*given))
-    for budget, count in [(60_000, 0), (64_000, 1)]:
+    for budget, count in [(100_000, 0), (150_000, 1)]:
         solve(rastrigin, [(-5, 5)] * 8, max_evals=budget)
         assert len(episodes) == count
 
