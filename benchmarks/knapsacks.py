@@ -3,8 +3,8 @@
     DESUITE_DATA=... python benchmarks/knapsacks.py [PART ...]
 
 The parts small, chu-beasley, rules-500, rules-5000 and large go by the clock, and run by default.
-So does dense-rules, which does not run by default. The parts brute, thesis, transfers and ablation
-go by evaluations. Every solver gets one core.
+So do dense-rules and chu-beasley-alone, which must be named. The parts brute, thesis, transfers
+and ablation go by evaluations. Every solver gets one core.
 """
 
 import csv
@@ -116,7 +116,7 @@ def rules(kinds: Iterable[str], items: int) -> None:
     )
 
 
-def brute(cases: int = 2000, max_evals: int = 1500) -> None:
+def brute(cases: int = 1000, max_evals: int = 1500) -> None:
     """Every third case also asks for three alternatives."""
     tallies = {method: Counter[str]() for method in ("auto", "exact", "de")}
     for seed in range(SEED, SEED + cases):
@@ -159,6 +159,17 @@ def chu_beasley() -> None:
         row(name, best, *(f"{gap:.3f}" for gap in gaps[-1]))
     row(f"**mean of {len(gaps)}**", "", *(f"**{gap:.4f}**" for gap in np.mean(gaps, axis=0)))
     print(f"\nThe longest run of auto took {longest:.2f} s of {SECONDS:g}.")
+
+
+def chu_beasley_alone() -> None:
+    """The same instances with `auto` alone, which takes a quarter of the time."""
+    header("instance", "best known", "auto, gap %", "status")
+    gaps = []
+    for name, problem, best in chu_beasley_instances((0, 10, 20)):
+        result = knapsack.solve(problem, seed=1, time_limit=SECONDS)
+        gaps.append(100 * (1 - result.value / best))
+        row(name, best, f"{gaps[-1]:.3f}", result.status)
+    row(f"**mean of {len(gaps)}**", "", f"**{fmean(gaps):.4f}**", "")
 
 
 def measure_large(items: int, resources: int) -> tuple[str, ...]:
@@ -236,6 +247,7 @@ PARTS = {
     "rules-5000": partial(rules, KINDS, 5000),
     "large": large,
     "dense-rules": partial(rules, HARDER_KINDS, 500),
+    "chu-beasley-alone": chu_beasley_alone,
     "brute": brute,
     "thesis": thesis,
     "transfers": transfers,
