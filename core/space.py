@@ -1,6 +1,7 @@
 """The box that is searched."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -49,6 +50,10 @@ class Space:
     @property
     def dimension(self) -> int:
         return len(self.low)
+
+    @cached_property
+    def has_choices(self) -> bool:
+        return bool(self.unordered.any())
 
     def clip(self, points: Floats) -> Floats:
         return np.minimum(np.maximum(points, self.low), self.high)  # `np.clip` takes longer

@@ -1,5 +1,6 @@
 """A generation of DE: breed, evaluate, select."""
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -35,7 +36,7 @@ def evolve(
     none of each other's targets go out as one batch, which changes nothing but the speed.
     """
     size = len(population)
-    rows = np.arange(size)
+    rows = _all_rows(size)
     picks = pick_others(run, size, rows, strategy.randoms)
     if updating == "deferred":
         trials = yield breed(
@@ -66,6 +67,11 @@ def evolve(
         )
         won[start:end] = select(run, population, trials, targets)
     return won
+
+
+@lru_cache(maxsize=8)
+def _all_rows(size: int) -> Ints:
+    return np.arange(size)
 
 
 def independent_batches(picks: Ints) -> list[int]:

@@ -135,7 +135,7 @@ def _with_options(run: Run, trials: Floats, parents: Floats, targets: Ints) -> F
     Where a trial left its target's code it takes a random parent's, and now and then any option.
     """
     space = run.space
-    if np.count_nonzero(space.unordered):
+    if space.has_choices:
         columns = np.flatnonzero(space.unordered)
         held = parents[np.ix_(targets, columns)]
         donated = parents[run.rng.integers(len(parents), size=held.shape), columns]
