@@ -1,4 +1,4 @@
-"""Small random orders under all rules at once, and their optima by brute force.
+"""Small random orders under all rules at once, with their optima or a plan that they were made from.
 
 DESUITE_SEEDS multiplies the number of orders that the tests draw.
 """
@@ -10,7 +10,7 @@ import random
 from collections import Counter
 from functools import cache
 
-from desuite.trimloss import Order, Problem, Rules, Stock
+from desuite.trimloss import Order, Pattern, Plan, Problem, Rules, Stock
 
 
 def seeds(count):
@@ -127,3 +127,36 @@ def brute_force(problem):
 def optimum(problem):
     costs = brute_force(problem).items()
     return min((cost + float(problem.rules.cost_of_setups(n)) for n, cost in costs), default=None)
+
+
+def planted(seed):
+    """A plan that only just meets its rules, so that any bound that is too high rules it out."""
+    draw = random.Random(seed)
+    widths = draw.sample(range(8, 41), draw.randint(3, 6))
+    patterns = []
+    for _ in range(draw.randint(2, 4)):
+        cuts = draw.choices(widths, k=draw.randint(1, 2))
+        stock = draw.choice([140, 140, 150 if seed % 3 == 0 else 140])
+        while sum(cuts) < stock - 50:
+            cuts.append(draw.choice([width for width in widths if width < 45]))
+        widths.append(last := stock - sum(cuts) - draw.choice([0, 0, 0, 1, 3]))
+        patterns.append(Pattern(stock, draw.choice([2, 3, draw.randint(1, 40)]), (*cuts, last)))
+    made, reels, runs = Counter(), Counter(), [pattern.runs for pattern in patterns]
+    for pattern in patterns:
+        made.update(pattern.cuts * pattern.runs)
+        reels[pattern.stock_width] += pattern.runs
+    orders = [
+        Order(width, count - draw.choice([0, 0, 0, count > 1]), most=count if seed % 2 else None)
+        for width, count in made.items()
+    ]
+    tight = {
+        "max_trim": max(p.stock_width - sum(p.cuts) for p in patterns),
+        "max_pieces": max(len(pattern.cuts) for pattern in patterns),
+        "min_runs": min(runs),
+        "max_runs": tuple(runs),
+        "min_reels": sum(runs),
+        "surplus_cost": "0.3",
+    }
+    rules = {name: value for name, value in tight.items() if draw.random() < 0.3}
+    stocks = [Stock(width, count=draw.choice([None, count])) for width, count in reels.items()]
+    return Plan(Problem(orders, stocks, Rules(max_patterns=len(runs), **rules)), patterns)

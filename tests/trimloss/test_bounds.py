@@ -18,7 +18,7 @@ from desuite.trimloss.model.incumbent import Incumbent
 from desuite.trimloss.model.instance import Cutting, Instance, round_up
 from desuite.trimloss.model.layouts import Reel, best_layout
 
-from .small_orders import brute_force, random_problem, seeds
+from .small_orders import brute_force, planted, random_problem, seeds
 
 
 class Countdown(Deadline):
@@ -100,6 +100,28 @@ def test_the_run_length_bound_holds_for_duals_that_are_off(seed, monkeypatch):
     incumbent = Incumbent(Instance.of(random_problem(seed)))
     relax_run_lengths(incumbent)
     assert_sound(incumbent)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_no_one_dual_of_either_sign_overcharges_a_known_plan(seed):
+    known = planted(seed)
+    instance = Instance.of(known.problem)
+    lp, widths = run_lengths.RunLengthRelaxation(instance), [s.width for s in known.problem.stocks]
+    stock, runs = np.array([(widths.index(p.stock_width), p.runs) for p in known.patterns]).T
+    made = runs[:, None] * [[p.cuts.count(w) for w in instance.widths] for p in known.patterns]
+    rows = np.eye(len(lp._master.duals))
+    for duals in (*rows, *-rows):
+        worth, rates, income = lp._values(duals)
+        values = made @ worth.each + lp._counted(made) @ np.append(worth.needed, worth.parts)
+        assert income - (values - rates[stock] * runs).sum() <= float(known.cost) + 1e-9
+
+
+def test_the_cost_of_surplus_is_not_taken_for_reels():
+    incumbent = incumbent_of(
+        [(5, 1)], [10], max_trim=0, surplus_cost=10, max_runs=1, max_patterns=1, min_reels=1
+    )
+    incumbent.price(Relaxation(incumbent.instance).solve(Deadline()))
+    assert incumbent.bound == pytest.approx(11)
 
 
 @pytest.mark.parametrize(("name", "bound"), [("ali-1", 19.6), ("ali-2", 8.6), ("ali-3", 10.3)])

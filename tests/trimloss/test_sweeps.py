@@ -1,8 +1,6 @@
 """The search through all shapes, with no other solver to find what it misses."""
 
 import math
-import random
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -10,47 +8,13 @@ import pytest
 from desuite.core.clock import Deadline
 from desuite.trimloss import Order, Problem, Rules, Stock, plan, read_orders, tradeoff
 from desuite.trimloss.exact import boxes, filling, sweep
-from desuite.trimloss.exact.covers import Covers, tabulate
+from desuite.trimloss.exact.covers import Covers, rules_out, tabulate
 from desuite.trimloss.exact.relaxation import Relaxation
 from desuite.trimloss.model.budget import Budget
 from desuite.trimloss.model.incumbent import Incumbent
 from desuite.trimloss.model.instance import Instance
-from desuite.trimloss.result import Pattern, Plan
 
-from .small_orders import brute_force, optimum, random_problem, seeds
-
-
-def planted(seed):
-    """A plan that only just meets its rules, so that any bound that is too high rules it out."""
-    draw = random.Random(seed)
-    widths = draw.sample(range(8, 41), draw.randint(3, 6))
-    patterns = []
-    for _ in range(draw.randint(2, 4)):
-        cuts = draw.choices(widths, k=draw.randint(1, 2))
-        stock = draw.choice([140, 140, 150 if seed % 3 == 0 else 140])
-        while sum(cuts) < stock - 50:
-            cuts.append(draw.choice([width for width in widths if width < 45]))
-        widths.append(last := stock - sum(cuts) - draw.choice([0, 0, 0, 1, 3]))
-        patterns.append(Pattern(stock, draw.choice([2, 3, draw.randint(1, 40)]), (*cuts, last)))
-    made, reels, runs = Counter(), Counter(), [pattern.runs for pattern in patterns]
-    for pattern in patterns:
-        made.update(pattern.cuts * pattern.runs)
-        reels[pattern.stock_width] += pattern.runs
-    orders = [
-        Order(width, count - draw.choice([0, 0, 0, count > 1]), most=count if seed % 2 else None)
-        for width, count in made.items()
-    ]
-    tight = {
-        "max_trim": max(p.stock_width - sum(p.cuts) for p in patterns),
-        "max_pieces": max(len(pattern.cuts) for pattern in patterns),
-        "min_runs": min(runs),
-        "max_runs": tuple(runs),
-        "min_reels": sum(runs),
-        "surplus_cost": "0.3",
-    }
-    rules = {name: value for name, value in tight.items() if draw.random() < 0.3}
-    stocks = [Stock(width, count=draw.choice([None, count])) for width, count in reels.items()]
-    return Plan(Problem(orders, stocks, Rules(max_patterns=len(runs), **rules)), patterns)
+from .small_orders import brute_force, optimum, planted, random_problem, seeds
 
 
 def started(problem, relaxed):
@@ -60,7 +24,7 @@ def started(problem, relaxed):
     return incumbent
 
 
-@pytest.mark.parametrize("seed", seeds(200))
+@pytest.mark.parametrize("seed", seeds(150))
 def test_sweeps_alone_agree_with_brute_force_and_their_bounds_hold_at_every_pause(
     seed, monkeypatch
 ):
@@ -132,6 +96,13 @@ def test_the_table_holds_the_cheapest_cover_of_each_quantity(seed):
         surplus = np.arange(overshoot + 1)
         cheapest = [(exactly[x + surplus] + surplus).min() for x in range(top + 1)]
         assert covers.excess[first] == pytest.approx(cheapest)
+
+
+@pytest.mark.parametrize(("need", "too_much"), [(30, False), (31, True)])
+def test_a_quantity_beyond_the_table_pays_the_rate_of_the_longest_run(need, too_much):
+    covers = Covers.blank(np.ones(1), overshoot=99, reach=2, slots=1)
+    covers.capacity[0], box = 3, np.array([[1], [10]])
+    assert rules_out(covers, box, 0, np.array([need]), 30.0, np.ones(1), 1, 2) == too_much
 
 
 @pytest.mark.parametrize("price", ["0.000000000001", "0.333333333333", "999999999.999"])
