@@ -122,6 +122,14 @@ def test_the_mill_is_proved_under_all_its_rules():
     ]
 
 
+def test_runs_of_thousands_are_still_proved():
+    orders = [Order(1250, 9_001), Order(980, 14_003), Order(610, 5_507)]
+    result = plan(
+        Problem(orders, [4200], Rules(setup_cost=400, max_patterns=2)), seed=1, max_evals=2_000
+    )
+    assert result.status == "optimal"
+
+
 def test_every_point_of_a_front_is_proved():
     pairs = [(1250, 30), (1100, 6), (1050, 4), (1000, 58), (985, 32), (940, 16), (720, 23)]
     front = tradeoff(Problem([Order(*pair) for pair in pairs], [4200]), seed=1, max_evals=20_000)

@@ -15,6 +15,7 @@ from ..exact.dive import dive
 from ..exact.relaxation import Relaxation
 from ..exact.run_lengths import RunLengthRelaxation, is_affordable, raise_bounds
 from ..exact.sweep import Sweeps
+from ..model.bounds import fewest_reels
 from ..model.budget import Budget
 from ..model.incumbent import Incumbent
 from ..model.instance import Instance
@@ -95,6 +96,8 @@ class Solvers:
         if self.incumbent.instance.counts_setups:
             self._relax_run_lengths(budget.share(Share.RUN_LENGTHS))
             self._narrow_beams(budget.share(Share.FIRST_BEAMS))
+            if self._has_long_runs:
+                self._prove(budget.share(Share.SMALL_MODEL))
             self._sweep_on_all_cores(budget.share(self._with_plan(Share.SWEEPS)))
             if suits_beams(self.incumbent):
                 self._prove(budget.share(Share.WITHOUT_PLAN), small=True)
@@ -128,12 +131,21 @@ class Solvers:
             self.incumbent.starts = lp.favourites
         self._narrow_beams(budget.share(Share.FIRST_BEAMS))
         self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.MORE_FAILURES)
+        small = partial(self._prove, small=True)
+        if self._has_long_runs:
+            self._beside_evolution(budget.share(Share.SMALL_MODEL), small)
         self._sweep_in_turns(budget.share(self._with_plan(Share.SWEEPS)))
         if self.incumbent.best is None or not self.sweeps.can_raise_bound:
-            small = partial(self._prove, small=True)
             self._beside_evolution(budget.share(self._with_plan(Share.SMALL_MODEL)), small)
             self._wide_beams(budget.share(Share.WIDE_BEAMS))
             self.evolution.run(budget.share(Share.MAIN_ROUNDS))
+
+    @property
+    def _has_long_runs(self) -> bool:
+        return (
+            self.sweeps.can_raise_bound
+            and fewest_reels(self.incumbent.instance) > shares.MANY_REELS
+        )
 
     def _with_plan(self, share: float) -> float:
         return Share.WITHOUT_PLAN if suits_beams(self.incumbent) else share

@@ -47,6 +47,8 @@ NARROW_BEAMS = 14
 SWEEP_TURNS, NEAR_PROOF = 4, 1.01
 """The sweeps' time falls into turns. A plan within so many reels of its bound is seldom improved,
 so after the first turn DE's cores join the sweeps."""
+MANY_REELS = 300
+"""With more, even a few patterns have too many shapes, so a model is tried before the sweeps."""
 ENDLESS = 10_000
 """As many attempts as the time allows."""
 LEAST_SLICES, EVALUATIONS_A_SLICE, EVALUATIONS_A_BEAM = 5, 1_000, 10_000
