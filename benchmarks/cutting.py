@@ -1,7 +1,7 @@
 """Trim loss against published values and a plain MILP: python benchmarks/cutting.py [PART...]
 
 DESUITE_DATA names the folder that holds trimloss/. Every run has seed 1 and all cores unless its
-table says otherwise, and every plan has passed the checker. All parts take about 13 minutes.
+table says otherwise, and every plan has passed the checker. All parts take about 25 minutes.
 """
 
 import argparse

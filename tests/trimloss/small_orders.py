@@ -1,4 +1,4 @@
-"""Small random orders under all rules at once, with their optima or a plan that they were made from.
+"""Small random orders under all rules at once, with their optima or a known plan.
 
 DESUITE_SEEDS multiplies the number of orders that the tests draw.
 """

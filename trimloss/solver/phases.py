@@ -125,12 +125,14 @@ class Solvers:
     def _auto_with_setups(self, budget: Budget) -> None:
         self._relax(budget.share(Share.RELAXATION_AS_GUIDE))
         self._dive(budget.share(Share.DIVE_FOR_COLUMNS), attempts=1)
-        self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.FEW_FAILURES)
-        self._beside_evolution(budget.share(Share.RUN_LENGTHS), self._relax_run_lengths)
+        self._early_rounds(budget, shares.FEW_FAILURES)
+        self._beside_evolution(
+            budget.share(self._with_plan(Share.RUN_LENGTHS)), self._relax_run_lengths
+        )
         if (lp := self.lps.by_run_length) is not None:
             self.incumbent.starts = lp.favourites
         self._narrow_beams(budget.share(Share.FIRST_BEAMS))
-        self.evolution.run(budget.share(Share.FIRST_ROUNDS), shares.MORE_FAILURES)
+        self._early_rounds(budget, shares.MORE_FAILURES)
         small = partial(self._prove, small=True)
         if self._has_long_runs:
             self._beside_evolution(budget.share(Share.SMALL_MODEL), small)
@@ -146,6 +148,10 @@ class Solvers:
             self.sweeps.can_raise_bound
             and fewest_reels(self.incumbent.instance) > shares.MANY_REELS
         )
+
+    def _early_rounds(self, budget: Budget, failures: int) -> None:
+        share = Share.ROUNDS_WITHOUT_PLAN if suits_beams(self.incumbent) else Share.FIRST_ROUNDS
+        self.evolution.run(budget.share(share), failures)
 
     def _with_plan(self, share: float) -> float:
         return Share.WITHOUT_PLAN if suits_beams(self.incumbent) else share
@@ -165,12 +171,15 @@ class Solvers:
             dive(self.incumbent, self.lps.plain, budget.deadline, self.rng, attempts)
 
     def _narrow_beams(self, budget: Budget) -> None:
-        search_beams(self.incumbent, budget.deadline, self.rng, range(shares.NARROW_BEAMS))
+        self._beams(budget, range(shares.NARROW_BEAMS))
 
     def _wide_beams(self, budget: Budget) -> None:
-        """Search on all cores. It ends at once if there is a plan."""
         more = int(min(budget.left / shares.EVALUATIONS_A_BEAM + 1, shares.ENDLESS))
-        attempts = range(shares.NARROW_BEAMS, shares.NARROW_BEAMS + more)
+        self._beams(budget, range(shares.NARROW_BEAMS, shares.NARROW_BEAMS + more))
+
+    def _beams(self, budget: Budget, attempts: range) -> None:
+        if not suits_beams(self.incumbent):
+            return
         self._on_all_cores(
             budget, lambda each, rng: search_beams(self.incumbent, each.deadline, rng, attempts)
         )

@@ -16,17 +16,19 @@ class Share:
     """With no model small enough, only dives are left; the rest is for combining their columns."""
     FIRST_ROUNDS = 0.15
     """DE goes first where setups count, since a good plan makes every proof smaller."""
+    ROUNDS_WITHOUT_PLAN = 0.03
+    """Under tight rules, DE finds a first plan at once or not at all."""
     MAIN_ROUNDS = 0.7
     """Where nothing can be proved, DE gets all cores until the models have their last turn."""
     RUN_LENGTHS = 0.4
     """That relaxation takes a moment for 20 widths, and seconds for 50."""
-    FIRST_BEAMS = 0.2
+    FIRST_BEAMS = 0.3
     """Narrow beams solve most tight orders at once. Before wide ones, no plan may be proved."""
-    WIDE_BEAMS = 0.85
+    WIDE_BEAMS = 0.95
     """If all else has given no plan, little but another beam is likely to."""
     SWEEPS = 0.9
     """Sweeps find better plans as well as proofs, so they get most of the time."""
-    WITHOUT_PLAN = 0.2
+    WITHOUT_PLAN = 0.1
     """With no plan yet, a sweep or a small model ends at once or is unlikely to end at all."""
     SMALL_MODEL = 0.5
     """Such a model is mostly solved within seconds, and then ends the search."""
