@@ -109,11 +109,11 @@ def _evidence(table: Table, column: int, first: int, last: int) -> dict[str, flo
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", table.names[column])
     words = re.findall(r"[^\W\d_]+", spaced.lower()) if table.has_header else []
     if table.has_header and table.names[column].lower() in CERTAIN_NAMES:
-        evidence["of its name"] = CERTAIN + HINTING * (2 - CERTAIN_NAMES.index(words[0]))
+        evidence["its name says so"] = CERTAIN + HINTING * (2 - CERTAIN_NAMES.index(words[0]))
     elif "".join(words) in {*LIKELY_NAMES, *CERTAIN_NAMES} or words[-1:] in (["label"], ["target"]):
-        evidence["of its name"] = LIKELY
+        evidence["its name says so"] = LIKELY
     elif HINTING_WORDS.intersection(words):
-        evidence["of its name"] = HINTING
+        evidence["its name says so"] = HINTING
     if column == last:
         evidence["it is the last"] = LAST
     elif column == first:
