@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 from .clock import CLOCK
 
@@ -18,6 +20,32 @@ def kernel(function: Function) -> Function:
     except RuntimeError:  # neither the installation nor the user's cache folder is writable
         compiled = numba.njit(nogil=True, error_model="numpy")(function)
     return cast(Function, compiled)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile `function` as `kernel` does, but without counting references to its arrays.
+
+    numba otherwise counts every array of a tuple at each call, which takes longer than a small
+    kernel's work. A lean kernel cannot create or return an array, so its caller passes them in.
+    """
+    compiled: Any = kernel(function)
+    if hasattr(compiled, "targetoptions"):  # It has none if compilation is switched off.
+        compiled.targetoptions["_nrt"] = False
+    return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile `function` as part of each kernel that calls it. It must not allocate an array.
+
+    It gets no entry from Python and counts no references to arrays. Where tuples of many arrays
+    are handed down, those two take most of the time to compile.
+    """
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
+
+
+def ordinary(number: int) -> int:
+    """A constant for which numba compiles no special copy of a subroutine that it is passed to."""
+    return cast(int, np.int64(number))
 
 
 class _PauseClock(event.Listener):

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.clock import Deadline
+from ...core.jit import lean_kernel
 from ..model.incumbent import Incumbent
-from ..model.kernels import lean_kernel
 from ..model.program import FloatRows, Part, narrow, safe_bound
 from ..model.relaxation import Relaxation
 from .simplex import NONE, Tableau, new_tableau, optimise, ratio_test, read_prices, reset

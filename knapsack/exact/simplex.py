@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ..model.kernels import lean_kernel
+from ...core.jit import lean_kernel
 from ..model.program import Program
 
 TOLERANCE = 1e-9

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...core.arrays import Floats, Ints
-from .kernels import lean_kernel
+from ...core.jit import lean_kernel
 
 Sparse = Any
 """A `csr_array`. Type checkers misread its shape and its operators."""

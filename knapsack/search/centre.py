@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.clock import Deadline
+from ...core.jit import lean_kernel
 from ...core.operators.streams import uniform
 from ..model.instance import Instance
-from ..model.kernels import lean_kernel
 from ..model.relaxation import Relaxation
 from .pieces import FAILED, Graph, Pieces, flip, follow_up, keep, undo
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
 from ...core.arrays import Floats, Ints, Mask
+from ...core.jit import lean_kernel
 from ...core.operators.streams import uniform
-from ..model.kernels import lean_kernel
 from ..model.program import Sparse
 from .pieces import FAILED, Graph, Lists, Pieces, flip, follow_up, undo
 

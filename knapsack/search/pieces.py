@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...core.arrays import Floats, Ints, Mask
+from ...core.jit import lean_kernel
 from ..model.instance import Instance
-from ..model.kernels import lean_kernel
 from ..model.program import Sparse
 
 FINELY_CUT = 1_000

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...core.arrays import Floats, Ints
+from ...core.jit import lean_kernel
 from ...core.operators.streams import random_index
 from ..model.instance import Instance
-from ..model.kernels import lean_kernel
 from .tables import Choice, Tables, new_choice, note_toggle
 from .walk import STEPS, Window, new_window, open_window, walk
 

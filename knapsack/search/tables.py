@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints, Mask
-from ..model.kernels import lean_kernel
+from ...core.jit import lean_kernel
 from .simd import FULL
 
 Coarse = NDArray[np.uint16]

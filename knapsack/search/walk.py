@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Ints, Mask
+from ...core.jit import lean_kernel
 from ...core.operators.streams import random_index
-from ..model.kernels import lean_kernel
 from .simd import FULL, LANES, barred, least, lesser, load, minus, plus, spread, store
 from .tables import LARGEST, Choice, Coarse, Tables, note_toggle
 

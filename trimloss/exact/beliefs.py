@@ -14,9 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.jit import kernel
+from ...core.jit import kernel, subroutine
 from ..model.instance import UNLIMITED
-from .subroutine import subroutine
 
 FIRST_MESSAGE = 0.2
 """Any value settles. This one keeps the first weights small."""

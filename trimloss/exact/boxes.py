@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.jit import kernel
+from ...core.jit import kernel, ordinary, subroutine
 from .covers import FIRST_STOCK, LAST_STOCK, LONGEST, SHORTEST, Covers, rules_out, tabulate
 from .filling import EXHAUSTED, PAUSED, Facts, Filling, fill
-from .subroutine import ordinary, subroutine
 
 ZERO = ordinary(0)
 STEPS = ordinary(8)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from .subroutine import subroutine
+from ...core.jit import subroutine
 
 SHORTEST, LONGEST, FIRST_STOCK, LAST_STOCK = range(4)
 """The rows of a box, which has a column for each slot, longest run first."""

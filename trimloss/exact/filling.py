@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Mask
+from ...core.jit import subroutine
 from ..model.instance import Instance
 from .covers import (
     FIRST_STOCK,
@@ -27,7 +28,6 @@ from .covers import (
     rules_out,
     tabulate,
 )
-from .subroutine import subroutine
 
 ROOM, FLOOR, PIECES, SURPLUS, LATER, ALL_SLOTS = range(ALLOWANCES := 6)
 """The allowances: the width from above and below, the pieces, the money for surplus, and what the

@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.jit import kernel
+from ...core.jit import kernel, subroutine
 from ..model.instance import Instance
 from ..model.layouts import Reel
-from .subroutine import subroutine
 
 
 class Effort(NamedTuple):
