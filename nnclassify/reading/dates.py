@@ -46,11 +46,11 @@ def parse_date(text: str, order: DateOrder) -> datetime | None:
     hour of the day is that of the place.
     """
     day, clock = _split(text)
-    days = _DURATION.fullmatch(day or "0 days")
+    if not day:
+        return None if clock is None else _EPOCH + clock
+    days = _DURATION.fullmatch(day)
     try:
-        if days:
-            return None if clock is None else _EPOCH + timedelta(int(days[1])) + clock
-        start = _date(day, order)
+        start = _EPOCH + timedelta(int(days[1])) if days else _date(day, order)
         return start and start + (clock or timedelta())
     except (ValueError, OverflowError):
         return None
