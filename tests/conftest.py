@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -7,6 +8,11 @@ from typing import NamedTuple
 import pytest
 
 from desuite.apps.common.program import exit_status
+
+
+def pytest_configure():
+    """A shell's background job starts with Ctrl-C ignored, and several tests send it."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
