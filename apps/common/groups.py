@@ -53,7 +53,7 @@ class Reading:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Search:
+class SearchOptions:
     """The options of the search, which are named as the applications' arguments are."""
 
     method: options.Method = "auto"

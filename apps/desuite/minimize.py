@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 from ..common.groups import Outputs, grouped
-from .minimize_options import LongRunOptions, ProblemOptions, ProgramOptions, SearchOptions
+from .minimize_options import LongRunOptions, MinimizeOptions, ProblemOptions, ProgramOptions
 
 EXAMPLES = (
     "desuite minimize model.py:cost --bounds -5:5 --dimension 10",
@@ -28,7 +28,7 @@ def minimize(
     problem: ProblemOptions,
     program: ProgramOptions,
     long_run: LongRunOptions,
-    search: SearchOptions,
+    search: MinimizeOptions,
     outputs: Outputs,
 ) -> None:
     """Minimise a Python function or an external program."""

@@ -90,7 +90,7 @@ class LongRunOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SearchOptions:
+class MinimizeOptions:
     heading: ClassVar[str] = options.SEARCH
 
     max_evals: options.MaxEvals = None

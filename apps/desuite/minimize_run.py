@@ -29,7 +29,7 @@ from ..common.terminal import progress, say, show, show_json
 from .functions import PythonFunction
 from .loading import names_python
 from .minimize_answer import Answer
-from .minimize_options import LongRunOptions, ProblemOptions, ProgramOptions, SearchOptions
+from .minimize_options import LongRunOptions, MinimizeOptions, ProblemOptions, ProgramOptions
 from .programs import Program
 from .templates import Template
 from .variables import variables_of
@@ -44,7 +44,7 @@ def run(
     problem: ProblemOptions,
     program: ProgramOptions,
     long_run: LongRunOptions,
-    search: SearchOptions,
+    search: MinimizeOptions,
     outputs: Outputs,
 ) -> None:
     python, constraints = names_python(objective), problem.constraint or []
@@ -118,7 +118,7 @@ def _hand_over(answer: Answer, objective: str, outputs: Outputs) -> None:
         raise typer.Exit(NO_ANSWER)
 
 
-def _function_timeout(long_run: LongRunOptions, search: SearchOptions) -> float | None:
+def _function_timeout(long_run: LongRunOptions, search: MinimizeOptions) -> float | None:
     """A function gets a process of its own once an option shows that the run is worth guarding."""
     if long_run.eval_timeout is not None:
         return long_run.eval_timeout

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from ...core.errors import InputError
 from ..common import options
-from ..common.groups import Reading, Search, grouped
+from ..common.groups import Reading, SearchOptions, grouped
 from ..common.options import OUTPUT, SEARCH
 from ..common.program import BAD_INPUT
 from .groups import Objects, Opening, Preparing, number_or_auto, numbers
@@ -132,7 +132,7 @@ def segment(
     summary: Summary = None,
     report: options.Report = None,
     as_json: options.Json = False,
-    search: Search,
+    search: SearchOptions,
     bins: Bins = None,
     validate: Validate = False,
     scheduler: options.Scheduler = None,

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from typer import Argument, Option
 
 from ...core.clock import Deadline
-from ..common.groups import Exports, Reading, Search, grouped
+from ..common.groups import Exports, Reading, SearchOptions, grouped
 from ..common.options import SEARCH
 from ..common.program import examples, new_program, run
 
@@ -139,7 +139,7 @@ def solve(
     rules: Rules,
     contents: Contents,
     reading: Reading,
-    search: Search,
+    search: SearchOptions,
     transfer: Transfer = None,
     outputs: Exports,
 ) -> None:

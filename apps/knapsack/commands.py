@@ -14,7 +14,7 @@ from ...knapsack import Problem, Result, convergence_plot, resource_gains, save_
 from ...knapsack.output.export import check_result_path
 from ...knapsack.result import Progress
 from ...knapsack.solver.gains import GAINS_SECONDS, Gain
-from ..common.groups import Exports, Search
+from ..common.groups import Exports, SearchOptions
 from ..common.program import NO_ANSWER
 from ..common.reading import reading_blocks
 from ..common.report import write_report
@@ -41,7 +41,11 @@ def parse_amounts(option: str, settings: list[str] | None) -> dict[str, str]:
 
 
 def solve_all(
-    problems: list[Problem], search: Search, outputs: Exports, limit: Deadline, **options: Any
+    problems: list[Problem],
+    search: SearchOptions,
+    outputs: Exports,
+    limit: Deadline,
+    **options: Any,
 ) -> None:
     """Solve one problem after another. They share a time limit, and pass on what they save.
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from ..common.groups import Exports, Search, grouped
+from ..common.groups import Exports, SearchOptions, grouped
 from ..common.options import SEARCH
 from ..common.program import examples, new_program, run
 from .options import Orders, PlanExports, Replanning, Settings
@@ -44,7 +44,7 @@ def plan(
     source: Orders,
     settings: Settings,
     replanning: Replanning,
-    search: Search,
+    search: SearchOptions,
     outputs: PlanExports,
     encoding: Encoding = "decoder",
 ) -> None:
@@ -87,7 +87,7 @@ def check(
     )
 )
 @grouped
-def tradeoff(source: Orders, settings: Settings, search: Search, outputs: Exports) -> None:
+def tradeoff(source: Orders, settings: Settings, search: SearchOptions, outputs: Exports) -> None:
     """Show the least waste for each number of patterns."""
     from . import commands
 

@@ -19,7 +19,7 @@ from ...trimloss.output.export import check_plan_path, fronts_to_dict, save_fron
 from ...trimloss.problem import MAX_PATTERNS
 from ...trimloss.reading.plan_file import PlanFile
 from ..common.blocks import Facts, Grid
-from ..common.groups import Exports, Search
+from ..common.groups import Exports, SearchOptions
 from ..common.program import NO_ANSWER
 from ..common.report import write_report
 from ..common.terminal import say, show, show_json, timed_progress
@@ -31,7 +31,7 @@ def plan(
     source: Orders,
     settings: Settings,
     replanning: Replanning,
-    search: Search,
+    search: SearchOptions,
     outputs: PlanExports,
     encoding: str,
 ) -> None:
@@ -81,7 +81,7 @@ def check(
         raise typer.Exit(NO_ANSWER)
 
 
-def tradeoff(source: Orders, settings: Settings, search: Search, outputs: Exports) -> None:
+def tradeoff(source: Orders, settings: Settings, search: SearchOptions, outputs: Exports) -> None:
     _check_outputs(outputs, source.orders, settings.machine, settings.stock_file)
     book = _read(source, settings)
     with _solving(search) as options:
@@ -156,7 +156,7 @@ def _read(source: Orders, settings: Settings, file: PlanFile | None = None) -> O
 
 
 @contextmanager
-def _solving(search: Search) -> Iterator[dict[str, Any]]:
+def _solving(search: SearchOptions) -> Iterator[dict[str, Any]]:
     """The arguments of a solver, with a progress bar that follows the clock and the best plan."""
     limit = Controls(**vars(search)).start(DEFAULT_SECONDS)
     # This loads the solvers, and the time that takes counts against the limit.

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from ....core.child import Child
 from ....core.system import describe_exit
-from .search import STOP, Ending, Report, Search
+from .search import STOP, Ending, Report, Task
 
 _PROGRAM = f"{__package__}.solving"
 _POLL_SECONDS = 0.03
@@ -29,7 +29,7 @@ class Solver:
     def close(self) -> None:
         self._child.kill()
 
-    def reports(self, search: Search, stop: threading.Event) -> Generator[Report, None, None]:
+    def reports(self, search: Task, stop: threading.Event) -> Generator[Report, None, None]:
         """Run a search. Reports that pile up are merged, and the last has the ending."""
         if self._child.status is not None:
             self._child.kill()

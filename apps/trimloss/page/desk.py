@@ -17,7 +17,7 @@ from .folder import Files, Folder
 from .limits import MOST_SECONDS
 from .machine_form import MACHINE_FILE
 from .review import Review, review
-from .search import Ending, Report, Search
+from .search import Ending, Report, Task
 from .sheet import ORDERS_FILE
 from .view import work_view
 from .wording import worded
@@ -113,7 +113,7 @@ class Desk:
         with self._turn(revision):
             now = self.shown.review
             patterns = now.plan.patterns if now.plan else []
-            search = Search(goal, now.book, now.reading.basis, patterns, seconds)
+            search = Task(goal, now.book, now.reading.basis, patterns, seconds)
             self._stop.clear()
             self._follower = threading.Thread(target=self._follow, args=(search,), daemon=True)
             self.run = Run(goal, seconds)
@@ -137,7 +137,7 @@ class Desk:
                 raise Conflict("another tab has changed the work")
             yield
 
-    def _follow(self, search: Search) -> None:
+    def _follow(self, search: Task) -> None:
         """A search is one step of the history, which is saved anew with each better plan."""
         before, saved = self.shown.review.work, False
         run = Run(search.goal, search.seconds)

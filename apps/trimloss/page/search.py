@@ -11,7 +11,7 @@ STOP = "stop"
 """The message that ends the search under way, with its best so far."""
 
 
-class Search(NamedTuple):
+class Task(NamedTuple):
     goal: str
     book: OrderBook
     basis: str

@@ -24,7 +24,7 @@ from ....trimloss import (
 from ....trimloss.book.keeping import kept_patterns
 from .best import BestSoFar
 from .drafts import Draft, draft_of, pattern_draft
-from .search import Ending, Report, Search
+from .search import Ending, Report, Task
 
 Send = Callable[[Report], object]
 
@@ -43,15 +43,15 @@ class _Worker:
         self._stop = Deadline(_WARM_UP_SECONDS)
         self._thread.submit(plan_book, read_orders("sample:mill"), time_limit=self._stop)
 
-    def hear(self, send: Send, message: Search | str) -> None:
+    def hear(self, send: Send, message: Task | str) -> None:
         """Any message ends what is under way."""
         self._stop.cancel()
-        if isinstance(message, Search):
+        if isinstance(message, Task):
             self._stop = Deadline()
             self._thread.submit(run, message, self._stop, send)
 
 
-def run(search: Search, stop: Deadline, send: Send) -> None:
+def run(search: Task, stop: Deadline, send: Send) -> None:
     """Do a search, and send its reports. Whatever goes wrong becomes its ending."""
     deadline = Deadline(search.seconds, within=stop)
     try:
@@ -66,7 +66,7 @@ def run(search: Search, stop: Deadline, send: Send) -> None:
     send(report._replace(elapsed=deadline.elapsed, ending=ending))
 
 
-def _plan(search: Search, deadline: Deadline, send: Send) -> Report:
+def _plan(search: Task, deadline: Deadline, send: Send) -> Report:
     """The new plan is never worse than the present one, if that still suits the orders."""
     book = search.book
     locked = [number for number, each in enumerate(search.patterns, 1) if each["locked"]]
@@ -105,7 +105,7 @@ def _plan(search: Search, deadline: Deadline, send: Send) -> Report:
     return Report(plan=draft_of(found, search.basis))
 
 
-def _standing(search: Search) -> Schedule | None:
+def _standing(search: Task) -> Schedule | None:
     """The present plan with its locked patterns first, if it fills the orders within the rules."""
     patterns = sorted(search.patterns, key=lambda pattern: not pattern["locked"])
     try:
@@ -114,7 +114,7 @@ def _standing(search: Search) -> Schedule | None:
         return None
 
 
-def _trade_off(search: Search, deadline: Deadline, send: Send) -> Report:
+def _trade_off(search: Task, deadline: Deadline, send: Send) -> Report:
     with _reporting(send, deadline, lambda: None):
         fronts = tradeoff_book(search.book, time_limit=deadline)
     jobs = [
