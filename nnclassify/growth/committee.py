@@ -100,7 +100,8 @@ class Steps:
                 budget=int(min(usual_evals(member.fold.seen.rows), most)),
                 deadline=self.deadline,
             )
-            found = list(filter(None, self.map_tasks(search.run, self.rng.spawn(units))))
+            # A search is many short array operations, which threads would only slow down.
+            found = list(filter(None, map(search.run, self.rng.spawn(units))))
             self.ledger.spent["de"] += sum(each.evaluations for each in found)
             if self.deadline.expired:
                 return None

@@ -31,7 +31,7 @@ FINISH_SHARE = 0.15
 POLISH_STRETCH = 50
 """The polish is judged on the held-out rows after each so many evaluations."""
 FEWEST_SHARED_ROWS = 5_000
-"""On fewer rows a search's array operations are so short that threads only wait for each other."""
+"""On fewer rows a fit's array operations are so short that threads only wait for each other."""
 ROUND_PROGRESS = 0.08
 """The number of rounds is not known beforehand, so each shows this share of what is left."""
 
