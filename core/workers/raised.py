@@ -17,10 +17,12 @@ class Raised:
 
     @classmethod
     def of(cls, error: BaseException) -> Self:
-        pickled = b""
+        pickled, trace = b"", "".join(traceback.format_exception(error)).rstrip()
+        # Dask has tracebacks and earlier exceptions pickled too, and those may not load again.
+        error.__traceback__ = error.__context__ = error.__cause__ = None
         with suppress(Exception):
             pickled = cloudpickle.dumps(error)
-        return cls(pickled, "".join(traceback.format_exception(error)).rstrip())
+        return cls(pickled, trace)
 
     def error(self) -> BaseException:
         """Return the exception, with the worker's traceback as its cause."""

@@ -1,5 +1,6 @@
 """What is sent to an executor. It travels by cloudpickle, so that lambdas suit any executor."""
 
+import math
 import sys
 import threading
 import time
@@ -12,6 +13,11 @@ from ..arrays import Floats
 from ..domain.calls import Function
 from .isolation import Job, children_of
 from .outcomes import Outcome, outcomes
+
+_OUTSIDE_DASK = ("No worker found", "No global client found")
+"""How Dask's `get_worker` and `get_client` complain when they are called in a child process."""
+_NEED_THEIR_WORKER: set[str] = set()
+"""The names of the jobs whose functions did so. They run in the Dask worker itself."""
 
 
 class Task:
@@ -34,7 +40,7 @@ class Task:
 
 
 class IsolatedTask:
-    """Evaluates points in a child of the executor's thread or process."""
+    """Evaluates points in a child of the executor's thread or process, unless they need Dask."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
@@ -43,7 +49,16 @@ class IsolatedTask:
     def __call__(self, points: Floats, size: int | None, not_after: float) -> list[Outcome]:
         if time.time() > not_after:
             return []
-        return children_of(self.job).evaluate(points, size, self._is_abandoned)
+        job = self.job
+        if job.name not in _NEED_THEIR_WORKER:
+            try:
+                return children_of(job).evaluate(points, size, self._is_abandoned)
+            except ValueError as error:
+                untimed = job.timeout == math.inf  # Only a child can be killed when time is up.
+                if not (job.remote and untimed and str(error).startswith(_OUTSIDE_DASK)):
+                    raise
+                _NEED_THEIR_WORKER.add(job.name)
+        return _unpickled(job.function)(points, size, math.inf)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return IsolatedTask, (self.job,)

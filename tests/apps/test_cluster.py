@@ -152,3 +152,15 @@ def test_a_study_runs_on_the_cluster(cli, cluster, tmp_path):
     there = errors(tmp_path / "there", "--scheduler", cluster.address)
     assert len(there) == 4
     assert there == errors(tmp_path / "here", "--workers", 1)
+
+
+def test_an_objective_may_use_its_dask_worker(cluster):
+    def cost(x):
+        from distributed import get_worker
+
+        return x @ x + len(get_worker().address[:3])
+
+    options = {"max_evals": 60, "seed": 1}
+    result = minimize(cost, [(-1, 1)] * 2, "de", workers=cluster.client, **options)
+    assert result.fun == minimize(lambda x: x @ x + 3, [(-1, 1)] * 2, "de", **options).fun
+    assert (result.nfev, result.failures) == (60, 0)
