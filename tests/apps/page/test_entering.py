@@ -185,7 +185,7 @@ def test_input_past_the_limits_is_refused(planner):
 )
 def test_no_fault_sends_the_planner_to_the_command_line(planner, table):
     planner.open(table)
-    planner.set(stock=3000)
+    planner.set(stock=3000, reels_a_day="5")  # An unreadable date is a fault only with a pace.
     (fault, *_) = planner.view["orders"]["faults"]
     assert "--" not in fault["message"]
     assert "page-orders" not in fault["message"]
