@@ -116,7 +116,7 @@ def rules(kinds: Iterable[str], items: int) -> None:
     )
 
 
-def brute(cases: int = 1000, max_evals: int = 1500) -> None:
+def brute(cases: int = 2000, max_evals: int = 1500) -> None:
     """Every third case also asks for three alternatives."""
     tallies = {method: Counter[str]() for method in ("auto", "exact", "de")}
     for seed in range(SEED, SEED + cases):
