@@ -7,7 +7,6 @@ Seconds are CPU seconds of `fit` on one thread, unless a table says otherwise.
 """
 
 import argparse
-import csv
 import os
 import subprocess
 import sys
@@ -23,6 +22,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 from printing import table
+from public import REFERENCES, need
 from sklearn.base import clone
 from sklearn.datasets import make_classification
 from sklearn.ensemble import HistGradientBoostingClassifier
@@ -60,24 +60,24 @@ class Result(NamedTuple):
     seconds: float
 
 
-def uci_folder() -> Path:
-    if "DESUITE_DATA" not in os.environ:
-        sys.exit("Set DESUITE_DATA to a folder whose uci and uci/larger hold the UCI files.")
-    return Path(os.environ["DESUITE_DATA"], "uci")
-
-
 def task(source: str | Path, **options: Any) -> Task:
     data = read_dataset(source, **options)
     return pd.DataFrame(data.columns), data.labels
 
 
 def larger_sets(*names: str) -> dict[str, Task]:
-    return {name: task(uci_folder() / "larger" / LARGER[name]) for name in names or LARGER}
+    return {name: task(need(f"uci/larger/{LARGER[name]}")) for name in names or LARGER}
+
+
+def small_sources() -> dict[str, str]:
+    """The 14 small sets, once it is sure that none has to be downloaded."""
+    for entry in UCI_SETS.values():
+        need(f"uci/{entry.file}")
+    return {name: f"uci:{name}" for name in UCI_SETS}
 
 
 def thesis_sets() -> dict[str, Task]:
-    uci_folder()
-    return {name: task(f"uci:{name}") for name in UCI_SETS}
+    return {name: task(source) for name, source in small_sources().items()}
 
 
 def splits(count: int) -> StratifiedShuffleSplit:
@@ -223,16 +223,13 @@ def ablation(options: Options) -> None:
 
 
 def thesis(options: Options) -> None:
-    with (uci_folder() / "baselines.csv").open() as file:
-        printed = {row["file"]: row for row in csv.DictReader(file)}
     models = {
         name: DEClassifier(preset="thesis", algorithm=name, random_state=options.seed)
         for name in ("tsde", "rcpde")
     }
     rows = []
     for name, row in cross_validate(thesis_sets(), models, options.workers).items():
-        theirs = printed[UCI_SETS[name].file]
-        pairs = [(row[model].accuracy, float(theirs[f"thesis_{model}"])) for model in models]
+        pairs = [(row[model].accuracy, REFERENCES["accuracy"][name][model]) for model in models]
         rows.append([name, *pairs[0], *pairs[1]])
     columns = ["set", "TSDE", "printed", "RCPDE", "printed"]
     table("Accuracy (%) under the thesis preset", columns, with_means(rows))
@@ -240,8 +237,8 @@ def thesis(options: Options) -> None:
 
 def exact(options: Options) -> None:
     rows = []
-    for name in UCI_SETS:
-        result = validate(read_dataset(f"uci:{name}"), rows=50, seed=options.seed, time_limit=None)
+    for name, source in small_sources().items():
+        result = validate(read_dataset(source), rows=50, seed=options.seed, time_limit=None)
         loss, errors = result.loss, result.errors
         rows.append([name, f"{loss.bound:.6f}", f"{loss.excess:.0e}", errors.de, errors.bound])
     columns = ["set", "least loss", "DE's excess", "DE's errors in 50 rows", "fewest (MILP)"]

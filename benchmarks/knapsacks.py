@@ -7,8 +7,6 @@ So do dense-rules and chu-beasley-alone, which must be named. The parts brute, t
 and ablation go by evaluations. Every solver gets one core.
 """
 
-import csv
-import os
 import resource
 import sys
 from collections import Counter
@@ -16,7 +14,6 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from pathlib import Path
 from statistics import fmean, pstdev
 from typing import Any
 
@@ -25,6 +22,7 @@ from knapsack_brute import SmallCase
 from knapsack_peers import cp_sat, highs
 from knapsack_problems import HARDER_KINDS, KINDS, correlated
 from printing import row
+from public import REFERENCES, need
 
 from desuite import knapsack
 from desuite.core.clock import Deadline
@@ -42,10 +40,8 @@ THESIS_MEANS = {
 """Tables 6, 8 and 10 give the optimum as the mean of every other problem."""
 
 
-def folder() -> Path:
-    if not os.environ.get("DESUITE_DATA"):
-        sys.exit("Set DESUITE_DATA to a folder whose knapsack/ holds the OR-Library files.")
-    return Path(os.environ["DESUITE_DATA"], "knapsack")
+def problems_in(name: str) -> list[Problem]:
+    return read_problems(need(f"knapsack/{name}.txt"))
 
 
 def header(*columns: str) -> None:
@@ -70,12 +66,12 @@ def until_optimum(problem: Problem, seconds: float | None, **options: Any) -> kn
 
 
 def small() -> None:
+    files = {name: problems_in(name) for name in ("mknap1", "mknap2")}
     knapsack.solve(correlated(20, 2), max_evals=100)  # This loads the kernels.
     header(
         "file", "problems", "DE runs optimal in 1 s", "mean s", "worst s", "auto proves", "worst s"
     )
-    for name in ("mknap1", "mknap2"):
-        problems = read_problems(folder() / f"{name}.txt")
+    for name, problems in files.items():
         runs = [until_optimum(each, 1, seed=seed) for each in problems for seed in range(20)]
         hits = sum(run.value == run.problem.known_optimum and run.seconds <= 1 for run in runs)
         times = [run.seconds for run in runs]
@@ -138,14 +134,12 @@ def brute(cases: int = 2000, max_evals: int = 1500) -> None:
 
 
 def chu_beasley_instances(indices: Iterable[int]) -> list[tuple[str, Problem, int]]:
-    """The name, the problem and the best known value, for each file that is at hand."""
-    with (folder() / "best_known.csv").open() as file:
-        known = {(line["file"], int(line["index"])): line for line in csv.DictReader(file)}
+    """The name, the problem and the best known value, for the problems that have one."""
     return [
-        (known[path.name, at]["name"], problem, int(known[path.name, at]["best_known"]))
-        for path in sorted(folder().glob("mknapcb*.txt"))
-        for at, problem in enumerate(read_problems(path))
-        if at in indices
+        (f"{len(problem.capacities)}.{len(problem.items)}-{at:02}", problem, known[str(at)])
+        for file, known in REFERENCES["knapsacks"].items()
+        for at, problem in enumerate(problems_in(file))
+        if at in indices and str(at) in known
     ]
 
 
@@ -195,7 +189,7 @@ def thesis(runs: int = 3, max_evals: int = 200_000) -> None:
     names = ("mixed", "sigmoid30")
     figures = (f"{name}: {figure}" for name in names for figure in ("best", "mean", "s.d."))
     header("problem", "optimum", "printed mean", *figures)
-    for problem in read_problems(folder() / "mknap2.txt"):
+    for problem in problems_in("mknap2"):
         cells = []
         for name in names:
             values = as_thesis(problem, runs, max_evals, name)
@@ -208,7 +202,7 @@ def transfers(runs: int = 3, max_evals: int = 40_000) -> None:
     from desuite.knapsack.search.transfer import NAMES
 
     names = ("SENTO1", "WEING1", "WEING7", "WEISH10", "WEISH26", "PB5")
-    problems = [each for each in read_problems(folder() / "mknap2.txt") if each.name in names]
+    problems = [each for each in problems_in("mknap2") if each.name in names]
     header("transfer", *(f"{each.name}, gap %" for each in problems), "mean")
     for name in NAMES:
         gaps = [

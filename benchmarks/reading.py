@@ -20,6 +20,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from public import need
 
 from desuite.core import InputError
 from desuite.datasets import Sheet, Source, TableFormat, csv_text, read_table
@@ -148,10 +149,7 @@ def outcome(grid: Grid) -> tuple[set[int], set[int]]:
 
 def public_tables(rng: random.Random) -> Iterator[tuple[str, Grid]]:
     """Each UCI table whole, and in short pieces, where chance has more room."""
-    data = Path(os.environ.get("DESUITE_DATA", "missing"), "uci")
-    if not data.is_dir():
-        print("For the public tables, set DESUITE_DATA to a folder that has the UCI sets in uci/.")
-    for path in sorted(data.rglob("*")):
+    for path in sorted(need("uci").rglob("*")):
         if path.suffix in (".data", ".csv", ".dat", ".arff", ".txt", ".tra", ".trn"):
             try:
                 rows = read_table(path, TableFormat(keep_rows="all")).rows

@@ -4,7 +4,6 @@ The parts are optima, hits, mixture, speed, cases and command. Cameraman, Pepper
 micrograph come from the folder that DESUITE_DATA names; all other images come with scikit-image.
 """
 
-import csv
 import json
 import os
 import subprocess
@@ -20,6 +19,7 @@ import numpy as np
 import tifffile
 from PIL import Image
 from printing import table
+from public import REFERENCES, need
 from scipy.optimize import least_squares
 from scipy.stats import norm
 from skimage import filters
@@ -34,7 +34,6 @@ from desuite.imaging.reading.folders import SAMPLES
 from desuite.imaging.scores import kapur_entropy
 from desuite.imaging.search.thresholds import Effort, search_cuts
 
-IMAGES = Path(os.environ.get("DESUITE_DATA", "."), "images")
 SEEDS = int(os.environ.get("SEEDS", 20))
 LEVELS = np.arange(256)
 
@@ -79,14 +78,15 @@ def timed(function: Callable[[], Any], rounds: int = 1) -> tuple[Any, float]:
 
 
 def classic(name: str) -> np.ndarray:
-    return read_image(IMAGES / "classic" / f"{name}.png").grey
+    return read_image(need(f"images/classic/{name}.png")).grey
 
 
 def optima() -> None:
     rows = []
-    for case in csv.DictReader((IMAGES / "classic/kapur_exact.csv").read_text().splitlines()):
-        known = [int(level) for level in case["exact_thresholds"].split()]
-        run = partial(segment, classic(case["image"]), len(known) + 1, criterion="entropy")
+    published = [(image, case) for image, cases in REFERENCES["entropy"].items() for case in cases]
+    for image, case in published:
+        known = case["thresholds"]
+        run = partial(segment, classic(image), len(known) + 1, criterion="entropy")
         exact = run()
         by_de, by_sde = (
             sum(
@@ -95,20 +95,10 @@ def optima() -> None:
             )
             for name in (None, "sde")
         )
-        cuts = exact.histogram.lows.searchsorted(np.array(case["sde_thresholds"].split(), int))
+        cuts = exact.histogram.lows.searchsorted(case["printed"])
         printed = kapur_entropy(exact.histogram, cuts)
         found = exact.thresholds.tolist() == known
-        rows.append(
-            (
-                case["image"],
-                known,
-                f"{exact.score:.6f}",
-                found,
-                by_de,
-                by_sde,
-                f"{printed:.6f}",
-            )
-        )
+        rows.append((image, known, f"{exact.score:.6f}", found, by_de, by_sde, f"{printed:.6f}"))
     columns = (
         "Image",
         "Optimum",
@@ -268,7 +258,7 @@ def cases() -> None:
         ("17, 18", np.uint8([17, 18]), 3),
         ("0, 0.0007, 0.1257", np.array([0, 0.0007, 0.1257]), 3),
         ("1, 2, NaN, 8, 9", np.array([1, 2, np.nan, 8, 9]), 2),
-        ("16-bit, 81 to 1703", read_image(IMAGES / "formats/micro16_narrow.tif").grey, 3),
+        ("16-bit, 81 to 1703", read_image(need("images/formats/micro16_narrow.tif")).grey, 3),
     ]
     rows = [
         (
@@ -281,7 +271,7 @@ def cases() -> None:
         )
         for name, pixels, classes in inputs
     ]
-    wide = read_image(IMAGES / "formats/micro16_fullrange.tif").grey
+    wide = read_image(need("images/formats/micro16_fullrange.tif")).grey
     rows.append(("16-bit, full range", 3, answer(threshold_multiotsu, wide, 3), "not run"))
     columns = "Pixels", "Classes", "desuite", "scikit-image"
     table("Small cases, with the classes that numpy.digitize makes", columns, rows)
@@ -319,7 +309,7 @@ def metered(arguments: list[str], folder: str) -> Metered:
 
 
 def write_inputs(folder: Path) -> None:
-    micrograph = read_image(IMAGES / "formats/micro16_fullrange.tif").grey
+    micrograph = read_image(need("images/formats/micro16_fullrange.tif")).grey
     large = np.tile(micrograph, (22, 22))[:10_000, :10_000]
     tifffile.imwrite(folder / "100MP.tif", large)
     noise = np.random.default_rng(0).random((3200, 3200), dtype=np.float32)
@@ -367,6 +357,4 @@ def command() -> None:
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (optima, hits, mixture, speed, cases, command)}
     for name in sys.argv[1:] or parts:
-        if parts[name] in (optima, mixture, cases, command) and not IMAGES.is_dir():
-            sys.exit(f"{name} needs DESUITE_DATA, a folder with images/classic and images/formats")
         parts[name]()

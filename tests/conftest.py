@@ -1,6 +1,7 @@
 import json
 import os
 import signal
+import tomllib
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -22,6 +23,13 @@ def data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("DESUITE_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def references():
+    """The published figures for the public instances."""
+    path = Path(__file__).parents[1] / "benchmarks/references.toml"
+    return tomllib.loads(path.read_text("utf-8"))
 
 
 class Finished(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from desuite.core import InputError
-from desuite.datasets import TableFormat, read_table
+from desuite.datasets import UCI_SETS, TableFormat, read_table
 from desuite.datasets.tables import format as limits
 
 CLEAN = "Order,Width,Qty\nMüller,1380.5,22\nB,520,1250\nC,1560,12\n"
@@ -280,14 +280,11 @@ def test_limits(read, monkeypatch, limit, what):
 
 
 def test_public_data_sets(data):
-    facts = read_table(data / "uci/baselines.csv")
-    files, rows, missing = map(facts.require, ("file", "rows", "missing"))
-    for name, count, gaps in zip(
-        facts.texts(files), facts.floats(rows), facts.floats(missing), strict=True
-    ):
-        table = read_table(data / "uci" / name)
+    blanks = {"breast-cancer": 16, "liver": 4, "mammographic": 162}
+    for name, entry in UCI_SETS.items():
+        table = read_table(data / "uci" / entry.file)
         found = sum(table.labels(column).count(None) for column in range(len(table.names)))
-        assert (len(table), found, table.notes) == (count, gaps, []), name
+        assert (len(table), found, table.notes) == (entry.rows, blanks.get(name, 0), []), name
 
 
 def test_a_tab_among_runs_of_spaces_is_only_more_space(tmp_path):

@@ -1,4 +1,3 @@
-import csv
 from itertools import combinations, pairwise, product
 
 import networkx as nx
@@ -141,15 +140,10 @@ def test_out_of_time_gives_a_good_answer_without_a_claim(criterion):
 
 
 @pytest.mark.parametrize("method", ["exact", "de"])
-def test_published_entropy_optima(data, method):
-    folder = data / "images/classic"
-    rows = list(csv.DictReader((folder / "kapur_exact.csv").read_text().splitlines()))
-    assert len(rows) == 8
-    for row in rows:
-        grey, classes = (
-            read_image(folder / f"{row['image']}.png").grey,
-            int(row["n_thresholds"]) + 1,
-        )
+@pytest.mark.parametrize("image", ["cameraman256", "peppers512_floor"])
+def test_published_entropy_optima(data, references, image, method):
+    grey = read_image(data / f"images/classic/{image}.png").grey
+    for classes, case in zip((3, 4, 5, 6), references["entropy"][image], strict=True):
         result = segment(grey, classes, criterion="entropy", method=method, seed=1)
-        assert result.thresholds.tolist() == list(map(int, row["exact_thresholds"].split()))
-        assert result.score == pytest.approx(float(row["exact_fitness"]), abs=1e-6)
+        assert result.thresholds.tolist() == case["thresholds"]
+        assert result.score == pytest.approx(case["entropy"], abs=1e-6)

@@ -1,4 +1,3 @@
-import csv
 from decimal import Decimal
 from fractions import Fraction
 
@@ -155,9 +154,7 @@ def test_the_55_small_problems(data):
         assert quickly(problem, "de", 600).value == problem.known_optimum, problem.name
 
 
-def test_chu_beasley(data):
-    with (data / "knapsack/best_known.csv").open() as file:
-        row = next(row for row in csv.DictReader(file) if row["name"] == "10.500-10")
-    result = quickly(read_problem(data / "knapsack" / row["file"], instance=10), "de", 10_000)
-    assert result.value > 0.9995 * int(row["best_known"])
-    assert result.bound == int(float(row["lp_bound"]))
+def test_chu_beasley(data, references):
+    result = quickly(read_problem(data / "knapsack/mknapcb6.txt", instance=10), "de", 10_000)
+    assert result.value > 0.9995 * references["knapsacks"]["mknapcb6"]["10"]
+    assert result.bound == 217_552  # The published bound of the relaxation is 217,552.9.
