@@ -16,13 +16,23 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+class PublicFolder(type(Path())):
+    """A folder of public instances. To ask it for one that is missing skips the test."""
+
+    def __truediv__(self, name):
+        path = Path(self, name)
+        if not path.exists():
+            pytest.skip(f"{path} is missing: see docs/data.md")
+        return PublicFolder(path) if path.is_dir() else path
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public instances. Tests that need it skip without it."""
     folder = os.environ.get("DESUITE_DATA")
     if not folder or not Path(folder).is_dir():
         pytest.skip("DESUITE_DATA is not set")
-    return Path(folder)
+    return PublicFolder(folder)
 
 
 @pytest.fixture(scope="session")
