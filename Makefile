@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check
+.PHONY: demo test check docs
 
 demo: .venv/.product
 	$(BIN)/trimloss plan sample:ali-4
@@ -16,6 +16,9 @@ check: .venv/.dev
 	$(BIN)/basedpyright --pythonplatform Windows
 	$(BIN)/basedpyright --pythonplatform Darwin
 	$(BIN)/lint-imports
+
+docs: .venv/.dev
+	$(BIN)/python docs/reference.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
