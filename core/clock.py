@@ -10,14 +10,16 @@ from contextlib import contextmanager
 from .errors import require_between
 
 
-class _Clock:
+class Clock:
+    """A clock that any thread may stop. It goes on when each has resumed it."""
+
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._pauses = 0
         self._paused_at = 0.0
         self._lost = 0.0
-        self.on_compile: list[Callable[[], None]] = []
-        """Called when a kernel is not in the cache, so that a command can explain the wait."""
+        self.on_pause: list[Callable[[], None]] = []
+        """Called at each pause, so that a command can explain the wait."""
 
     def now(self) -> float:
         return (self._paused_at if self._pauses else time.monotonic()) - self._lost
@@ -27,6 +29,8 @@ class _Clock:
             if not self._pauses:
                 self._paused_at = time.monotonic()
             self._pauses += 1
+        for announce in self.on_pause:
+            announce()
 
     def resume(self) -> None:
         with self._lock:
@@ -35,7 +39,10 @@ class _Clock:
             self._pauses = max(self._pauses - 1, 0)
 
 
-CLOCK = _Clock()
+CLOCK = Clock()
+"""It stands still while compiled code is made or loaded. Deadlines run on it."""
+WALL = Clock()
+"""It stands still only while compiled code is made, which happens once on a machine."""
 
 
 class Deadline:
@@ -64,12 +71,30 @@ class Deadline:
 
     @staticmethod
     def of(time_limit: "float | Deadline | None") -> "Deadline":
-        """Return the deadline that a `time_limit` argument stands for: itself, or a new one."""
+        """Return the deadline that a `time_limit` argument stands for.
+
+        Args:
+            time_limit: Seconds from now, `None` for no limit, or a deadline.
+
+        Returns:
+            That very deadline, or a new one.
+
+        Raises:
+            InputError: `time_limit` is none of these.
+        """
         return time_limit if isinstance(time_limit, Deadline) else Deadline(time_limit)
 
     @staticmethod
     def resumed(seconds: float, elapsed: float) -> "Deadline":
-        """Return a deadline of `seconds`, of which `elapsed` have passed already."""
+        """Take up a deadline that was running elsewhere.
+
+        Args:
+            seconds: Its whole time.
+            elapsed: The seconds that have passed already.
+
+        Returns:
+            A deadline with the rest of that time.
+        """
         deadline = Deadline(seconds)
         deadline._start -= elapsed
         return deadline
@@ -99,12 +124,23 @@ class Deadline:
         self._cancelled = True
 
     def share(self, fraction: float = 1.0) -> "Deadline":
-        """Return a deadline for one phase, with a fraction of the time that is left."""
+        """Give one phase a part of the time.
+
+        Args:
+            fraction: Its part of the time that is left.
+
+        Returns:
+            A deadline that is cancelled when this one is.
+        """
         return Deadline(self.remaining * fraction, within=self)
 
     @contextmanager
     def cancelled_by_interrupt(self) -> Iterator[None]:
-        """Let the first Ctrl-C cancel the deadline, so that the job ends with its best answer."""
+        """Let the first Ctrl-C cancel the deadline, so that the job ends with its best answer.
+
+        Yields:
+            Nothing. It is for use in a `with` statement, and acts only in the main thread.
+        """
         if (
             threading.current_thread() is not threading.main_thread()
             or signal.getsignal(signal.SIGINT) is not signal.default_int_handler

@@ -8,7 +8,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
-from .clock import CLOCK
+from .clock import CLOCK, WALL, Clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,22 +48,16 @@ def ordinary(number: int) -> int:
     return cast(int, np.int64(number))
 
 
-class _PauseClock(event.Listener):
+class _Pause(event.Listener):
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+
     def on_start(self, event: event.Event) -> None:
-        CLOCK.pause()
+        self._clock.pause()
 
     def on_end(self, event: event.Event) -> None:
-        CLOCK.resume()
+        self._clock.resume()
 
 
-class _Announce(event.Listener):
-    def on_start(self, event: event.Event) -> None:
-        for announce in CLOCK.on_compile:
-            announce()
-
-    def on_end(self, event: event.Event) -> None:
-        pass
-
-
-event.register("numba:compiler_lock", _PauseClock())  # held for loading from the cache too
-event.register("numba:compile", _Announce())
+event.register("numba:compiler_lock", _Pause(CLOCK))  # It is held for loading from the cache too.
+event.register("numba:compile", _Pause(WALL))

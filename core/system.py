@@ -14,8 +14,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 POSIX = sys.platform != "win32"
@@ -92,6 +92,34 @@ def end_with_parent(pid: int) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def main_thread_alarm(handle: Callable[[], None]) -> Iterator[Callable[[], None]]:
+    """Give a function by which any thread makes the main one call `handle`, even out of a wait."""
+    rung, main = False, threading.get_ident()
+    # Windows wakes a waiting thread only for Ctrl-C. Elsewhere, hardly any program uses this one.
+    number = signal.SIGVTALRM if sys.platform != "win32" and POSIX else signal.SIGINT
+
+    def ring() -> None:
+        nonlocal rung
+        rung = True
+        if sys.platform != "win32":
+            signal.pthread_kill(main, number)
+        else:
+            signal.raise_signal(number)
+
+    def answer(*arguments: Any) -> None:
+        if rung:
+            handle()
+        elif callable(usual):
+            usual(*arguments)
+
+    usual = signal.signal(number, answer)
+    try:
+        yield ring
+    finally:
+        signal.signal(number, usual or signal.SIG_DFL)
 
 
 def _signal_name(status: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import replace
 
+from ..core.allowance import Cutoff
 from ..core.clock import Deadline
 from ..core.controls import checked_budget
 from ..core.errors import InputError, require_count
@@ -14,7 +15,7 @@ from ..datasets.suites import Problem
 from .entries import Algorithms, Problems, read_algorithms, read_problems
 from .folder import Folder
 from .results import Study
-from .runs import Key, Outcome, Task, perform, shared_time
+from .runs import Key, Outcome, Task, perform
 from .setups import setup_of
 
 MAX_RUNS = 100_000
@@ -60,14 +61,14 @@ def run_study(
     require_count("runs", runs)
     require_count("the seed", seed, 0)  # Each run's seed is counted on from it.
     max_evals = checked_budget(max_evals)
-    until = shared_time() + Deadline.of(time_limit).remaining
+    cutoff = None if time_limit is None else Cutoff(Deadline.of(time_limit).remaining)
     entrants, cases = read_algorithms(algorithms), read_problems(problems, dimension)
     if tolerance is not None:
         cases = [replace(case, tolerance=tolerance) for case in cases]
     if (total := len(entrants) * len(cases) * runs) > MAX_RUNS:
         raise InputError(f"the study has {total:,} runs, and the limit is {MAX_RUNS:,}")
     tasks = [  # seed by seed, so that a study that is cut short is still a fair one
-        Task(label, algorithm, case, _budget(case, max_evals), bool(full_budget), number, until)
+        Task(label, algorithm, case, _budget(case, max_evals), bool(full_budget), number, cutoff)
         for number in range(seed, seed + runs)
         for case in cases
         for label, algorithm in entrants.items()

@@ -1,7 +1,6 @@
 """One run of a study: what is to be done, doing it, and what came of it."""
 
 import math
-import time
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from ..core.algorithm import Algorithm
+from ..core.allowance import Cutoff
 from ..core.arrays import Floats
 from ..core.clock import CLOCK
 from ..core.driver import minimize
@@ -30,8 +30,8 @@ class Task:
     budget: int
     full_budget: bool
     seed: int
-    until: float = math.inf
-    """When to give up, by `shared_time`."""
+    cutoff: Cutoff | None = None
+    """When to give up."""
 
     @property
     def key(self) -> Key:
@@ -66,11 +66,6 @@ class Outcome:
         return self.algorithm, self.problem, self.seed
 
 
-def shared_time() -> float:
-    """The time of day, on which a cluster's machines agree, less what this one spent compiling."""
-    return time.time() - (time.monotonic() - CLOCK.now())
-
-
 def perform(task: Task) -> Outcome | None:
     """Do a run. One that the time limit cuts short gives None, since it would mislead."""
     problem, began = task.problem, CLOCK.now()
@@ -94,12 +89,12 @@ def perform(task: Task) -> Outcome | None:
 
 
 def _search(task: Task) -> OptimizeResult:
-    problem = task.problem
+    problem, cutoff = task.problem, task.cutoff
     options = problem.arguments | {
         "algorithm": task.algorithm,
         "max_evals": task.budget,
         "seed": task.seed,
-        "callback": None if task.until == math.inf else lambda _: shared_time() >= task.until,
+        "callback": None if cutoff is None else lambda _: not cutoff.remaining,
     }
     place = f"{task.label} on {problem.name} with seed {task.seed}"
     try:

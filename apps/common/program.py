@@ -9,8 +9,9 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ...core.clock import CLOCK
+from ...core.clock import WALL
 from ...core.errors import InputError
+from . import timing
 from .help import Command, Group
 from .terminal import say
 
@@ -62,8 +63,9 @@ def examples(*commands: str) -> str:
 
 def exit_status(program: typer.Typer, arguments: Sequence[str] | None = None) -> int:
     """Run a program. Bad input becomes one line on standard error, never a traceback."""
+    timing.begin()
     name = program.info.name
-    CLOCK.on_compile[:] = [_announce_compilation]
+    WALL.on_pause[:] = [_announce_compilation]
     command = typer.main.get_command(program)
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
@@ -86,7 +88,7 @@ def exit_status(program: typer.Typer, arguments: Sequence[str] | None = None) ->
         say(f"{name}: interrupted")
         return INTERRUPTED
     finally:
-        CLOCK.on_compile.clear()
+        WALL.on_pause.clear()
     return BAD_INPUT
 
 
@@ -106,5 +108,5 @@ def run(program: typer.Typer) -> NoReturn:
 
 
 def _announce_compilation() -> None:
-    CLOCK.on_compile.clear()
+    WALL.on_pause.clear()
     say("Compiling for this machine; this is done once, and is not charged to the time limit.")

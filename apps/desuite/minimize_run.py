@@ -20,7 +20,7 @@ from ...core.errors import InputError
 from ...core.files import check_output
 from ...core.optimizer import Optimizer
 from ...core.plots import save_figure
-from ..common import options
+from ..common import options, timing
 from ..common.blocks import Picture
 from ..common.groups import Outputs
 from ..common.program import NO_ANSWER
@@ -69,6 +69,7 @@ def run(
             "--template, --result-file, --keep-folders, --inequalities and --equalities are for a "
             "program; a Python function gives its constraints as desuite.core.Scores"
         )
+    pictures = bool(outputs.plot) + bool(outputs.report)
     with (
         _program(objective, variables, program, long_run.eval_timeout) as external,
         options.pool(1 if search.workers is None else search.workers, search.scheduler) as pool,
@@ -86,7 +87,7 @@ def run(
             noisy=problem.noisy or None,
             algorithm=search.algorithm or "auto",
             max_evals=search.max_evals,
-            time_limit=search.time_limit,
+            time_limit=timing.allowance(search.time_limit, pictures=pictures).start(),
             seed=search.seed,
             workers=pool,
             batch_size=search.batch_size,

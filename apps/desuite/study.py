@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from ...core.errors import InputError
 from ...core.files import check_output
-from ..common import options
+from ..common import options, timing
 from ..common.program import INTERRUPTED, NO_ANSWER
 from ..common.report import write_report
 from ..common.terminal import progress, say, show, show_json
@@ -20,6 +20,8 @@ EXAMPLES = (
     "desuite study ali --dimension 10 --algorithm de,sde,jade --runs 5 --report ali.html",
     "desuite study cec2006/g06 mine.py:PROBLEM --algorithm de:scale=0.7,mine.py:MyDE -o saved",
 )
+_PANELS_A_PICTURE = 3
+"""The convergence plots of so many problems take as long to draw as one plain figure."""
 
 
 def study(
@@ -63,31 +65,37 @@ def study(
 ) -> None:
     """Compare algorithms on test problems or your own. --max-evals is for each run."""
     from ...study import run_study
+    from ...study.entries import read_problems
     from .study_blocks import pictures, tables
 
     names = [name.strip() for entry in algorithm for name in entry.split(",") if name.strip()]
     files = [entry.rpartition(":")[0] for entry in (*problems, *names) if names_python(entry)]
     if report is not None:
         _check_report(report, output, files)
-    with (
-        _explained(files, output),
-        options.pool(workers, scheduler) as pool,
-        progress("Running", 1) as update,
-    ):
-        result = run_study(
-            _algorithms(names),
-            [problem for entry in problems for problem in _problems(entry)],
-            runs=runs,
-            seed=1 if seed is None else seed,
-            dimension=dimension,
-            max_evals=max_evals,
-            tolerance=tolerance,
-            full_budget=full_budget,
-            folder=output,
-            time_limit=time_limit,
-            workers=pool,
-            progress=lambda done, total: update(done / total, f"{done:,} of {total:,} runs"),
-        )
+    with _explained(files, output):
+        entrants = _algorithms(names)
+        cases = [problem for entry in problems for problem in _problems(entry)]
+        panels = len(read_problems(cases, dimension))
+        drawn = 0 if report is None else 1 + panels / _PANELS_A_PICTURE
+        time = timing.allowance(time_limit, pictures=drawn)
+        with (
+            options.pool(timing.workers_within(time, workers), scheduler) as pool,
+            progress("Running", 1) as update,
+        ):
+            result = run_study(
+                entrants,
+                cases,
+                runs=runs,
+                seed=1 if seed is None else seed,
+                dimension=dimension,
+                max_evals=max_evals,
+                tolerance=tolerance,
+                full_budget=full_budget,
+                folder=output,
+                time_limit=None if time_limit is None else time.start(),
+                workers=pool,
+                progress=lambda done, total: update(done / total, f"{done:,} of {total:,} runs"),
+            )
     if len(result.runs) < result.planned:
         say(f"The time limit came after {len(result.runs):,} of {result.planned:,} runs.")
     overview, details = tables(result)

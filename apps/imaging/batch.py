@@ -1,11 +1,12 @@
 """Running the jobs, and telling of each in the order of the inputs."""
 
 from concurrent.futures import BrokenExecutor
+from importlib import import_module
 
-from ...core.clock import Deadline
 from ...core.errors import InputError
 from ...core.parallel import completed, worker_count
 from ...imaging.reading.masks import open_mask
+from ..common import timing
 from ..common.options import pool
 from ..common.terminal import progress, say, show_json
 from .job import Job, Outcome, Task, run_job
@@ -14,6 +15,8 @@ from .sources import Source
 
 FIGURES = 20
 """A report shows the plots of so many images."""
+_PICTURES_A_PLOT = 1.5
+"""A plot has three panels, and takes as long as so many plain figures."""
 
 
 def run_batch(
@@ -27,19 +30,22 @@ def run_batch(
     as_json: bool,
     for_report: bool,
 ) -> list[Outcome]:
-    """The time limit is for all the files together; each gets an equal share of it."""
-    count, seconds = len(sources), Deadline(time_limit).seconds
+    """The time limit is for all the files together; each gets a share of what is left."""
+    count = len(sources)
     is_alone = count == 1 and scheduler is None
     if scheduler and sources[0].name == "-":
         raise InputError("a cluster cannot read standard input; name a file")
     if task.mask and count > 1:
         open_mask(task.mask)  # A bad mask is then one error, and not one for each image.
     lanes = 1 if scheduler or (is_alone and workers == -1) else min(worker_count(workers), count)
-    seconds *= lanes / count
+    if time_limit is not None and lanes == 1 and _searches(task):
+        import_module("desuite.imaging.search.thresholds")
+    plots = bool(targets[-1].plot) + for_report * min(count, FIGURES)
+    times = timing.allowance(time_limit, pictures=plots * _PICTURES_A_PLOT).divided(count, lanes)
     threads = workers if is_alone else 1
     jobs = [
-        Job(source, target, task, seconds, for_report and number < FIGURES, is_alone, threads)
-        for number, (source, target) in enumerate(zip(sources, targets, strict=True))
+        Job(source, target, task, time, for_report and number < FIGURES, is_alone, threads)
+        for number, (source, target, time) in enumerate(zip(sources, targets, times, strict=True))
     ]
 
     outcomes: list[Outcome] = []
@@ -55,6 +61,10 @@ def run_batch(
         except BrokenExecutor:
             raise InputError("a worker was killed, perhaps for memory; try --workers 1") from None
     return outcomes
+
+
+def _searches(task: Task) -> bool:
+    return task.settings.method == "de" or task.settings.recipe.criterion == "gaussian"
 
 
 def _tell(outcome: Outcome, as_json: bool) -> None:

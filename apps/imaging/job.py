@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.allowance import Allowance
 from ...core.clock import Deadline
 from ...core.errors import InputError
 from ...core.plots import save_figure
@@ -59,7 +60,7 @@ class Job:
     source: Source
     targets: Targets
     task: Task
-    seconds: float | None
+    time: Allowance
     wants_figure: bool
     is_alone: bool
     """It may then use `threads`, and Ctrl-C ends its search and not the command."""
@@ -110,7 +111,7 @@ def _do_histogram(job: Job, outcome: Outcome) -> None:
         "-" if source.name == "-" else source.path, task.table
     )
     record = replace(record, source=record.source.replace(str(source.path), source.name))
-    deadline = Deadline(job.seconds)
+    deadline = job.time.start()
     with job.interruptible(deadline, True):
         result = segment_histogram(histogram, task.settings, deadline)
     outcome.reading = reading_blocks(record)
@@ -130,7 +131,7 @@ def _do_image(job: Job, outcome: Outcome) -> None:
     for path, paint in outputs.items():
         check_format(path, image.stack, paint)
 
-    deadline = Deadline(job.seconds)
+    deadline = job.time.start()
     with job.interruptible(deadline, image.stack.fits_in_memory):
         canvas = (_by_page if job.task.per_page else _as_one)(job, image, deadline, outcome)
     solved = [(page, result) for page, result in enumerate(canvas.results) if result]

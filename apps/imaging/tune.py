@@ -11,7 +11,7 @@ from ...core.clock import Deadline
 from ...core.controls import Controls
 from ...core.errors import InputError
 from ...core.files import check_output
-from ..common import options
+from ..common import options, timing
 from ..common.blocks import Block, Facts, Grid, Note, Picture
 from ..common.groups import grouped
 from ..common.help import Command
@@ -20,6 +20,9 @@ from .groups import Opening
 
 if TYPE_CHECKING:
     from ...imaging import OpenImage, Tuning
+
+_PIXELS_A_PICTURE = 300_000
+"""Segmenting so many pixels for the report takes as long as drawing one plain figure."""
 
 Images = Annotated[
     list[str], Argument(metavar="IMAGE...", help="The images to learn from, or a folder of them.")
@@ -103,7 +106,9 @@ def tune(
     for image, mask in zip(opened, masks, strict=True):
         check_aligned(image, mask)
 
-    deadline = controls.start(entry.SECONDS)
+    limit = controls.start(entry.SECONDS).seconds
+    pictures = bool(report) * (1.5 + opened[0].stack.size / _PIXELS_A_PICTURE)
+    deadline = timing.allowance(limit, pictures=pictures).start()
     with timed_progress("Tuning", deadline), deadline.cancelled_by_interrupt():
         tuning = entry.tune(
             opened,

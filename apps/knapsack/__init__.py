@@ -5,7 +5,6 @@ from typing import Annotated, ClassVar, Literal
 
 from typer import Argument, Option
 
-from ...core.clock import Deadline
 from ..common.groups import Exports, Reading, SearchOptions, grouped
 from ..common.options import SEARCH
 from ..common.program import examples, new_program, run
@@ -148,7 +147,6 @@ def solve(
     It stops once the selection is proved optimal, at the time limit (by default 10 s for each
     problem), or at Ctrl-C.
     """
-    limit = Deadline(search.time_limit)
     from ...knapsack import read_problems
     from .commands import check_outputs, parse_amounts, solve_all
 
@@ -162,7 +160,7 @@ def solve(
         "instance": None if contents.instance == "all" else contents.instance,
     }
     problems = read_problems(file, format=reading.format(), **given)
-    solve_all(problems, search, outputs, limit, transfer=transfer, alternatives=alternatives)
+    solve_all(problems, search, outputs, transfer=transfer, alternatives=alternatives)
 
 
 def main() -> None:

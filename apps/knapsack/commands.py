@@ -14,12 +14,16 @@ from ...knapsack import Problem, Result, convergence_plot, resource_gains, save_
 from ...knapsack.output.export import check_result_path
 from ...knapsack.result import Progress
 from ...knapsack.solver.gains import GAINS_SECONDS, Gain
+from ..common import timing
 from ..common.groups import Exports, SearchOptions
 from ..common.program import NO_ANSWER
 from ..common.reading import reading_blocks
 from ..common.report import write_report
 from ..common.terminal import say, show, show_json, timed_progress
 from . import views
+
+_CELL_SECONDS = 1e-6
+"""The time to check and show an answer, for each weight of the problem."""
 
 
 def check_outputs(outputs: Exports, source: str) -> None:
@@ -44,26 +48,24 @@ def solve_all(
     problems: list[Problem],
     search: SearchOptions,
     outputs: Exports,
-    limit: Deadline,
     **options: Any,
 ) -> None:
     """Solve one problem after another. They share a time limit, and pass on what they save.
 
-    Loading and reading have run on `limit`, and are charged up to half of it. `options` are
-    further arguments of `solve`.
+    `options` are further arguments of `solve`.
     """
     if outputs.plot and len(problems) > 1:
         raise InputError(f"--plot draws one problem of the {len(problems)}; give --instance")
     for problem in problems:
         for note in problem.notes:
             say(note)
-    whole, results, gains = Deadline(max(limit.remaining, limit.seconds / 2)), [], []
+    whole, results, gains = _time(problems, search, outputs), [], []
     with whole.cancelled_by_interrupt():
         for index, problem in enumerate(problems):
-            seconds = whole.remaining / (len(problems) - index)
+            deadline = whole.share(1 / (len(problems) - index))
             if search.time_limit is None:
                 seconds = Controls(**vars(search)).start(DEFAULT_SECONDS).seconds
-            deadline = Deadline(seconds, within=whole)
+                deadline = Deadline(seconds, within=whole)
             arguments: dict[str, Any] = vars(search) | options | {"time_limit": deadline}
             with timed_progress(problem.name, deadline) as note:
                 results.append(solve(problem, progress=partial(_tell, note), **arguments))
@@ -76,6 +78,15 @@ def solve_all(
                 say("Interrupted; this is the best so far.")
                 break
     _present(results, gains, outputs, streamed=len(problems) > 1)
+
+
+def _time(problems: list[Problem], search: SearchOptions, outputs: Exports) -> Deadline:
+    """Return the deadline of all solving, which leaves time to write the outputs."""
+    files = len(outputs.files or ()) + bool(outputs.report)
+    cells = sum(problem.weights.size for problem in problems)
+    pictures = bool(outputs.plot) + bool(outputs.report) * len(problems)
+    after = files * timing.FILE_SECONDS + (1 + files) * cells * _CELL_SECONDS
+    return timing.allowance(search.time_limit, pictures=pictures, after=after).start()
 
 
 def _present(results: list[Result], gains: list[Gain], outputs: Exports, *, streamed: bool) -> None:

@@ -99,15 +99,13 @@ def evaluate(
 ) -> None:
     """Measure accuracy on held-out rows, by stratified folds, beside the usual classifiers.
 
-    --max-evals is for each fold. --time-limit is for all folds; the baselines come on top.
+    --max-evals is for each fold. --time-limit is for all folds, and for the other classifiers too.
     """
     from . import commands
 
-    with common.pool(workers, scheduler) as pool:
-        plan = {"folds": folds, "fold_seed": fold_seed, "baselines": baselines, "workers": pool}
-        commands.evaluate(
-            source, columns, design, effort, outputs, plan | {"importance": importance}
-        )
+    plan = {"folds": folds, "fold_seed": fold_seed, "baselines": baselines}
+    plan |= {"importance": importance}
+    commands.evaluate(source, columns, design, effort, outputs, plan, workers, scheduler)
 
 
 @program.command(epilog=examples("nnclassify validate uci:iris --seed 1"))

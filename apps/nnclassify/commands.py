@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ... import nnclassify
-from ...core.clock import Deadline
+from ...core.allowance import Allowance
 from ...core.errors import InputError
 from ...core.plots import save_figure
 from ...datasets import check_table_path, csv_text, write_table
 from ...nnclassify.output.plots import overview
+from ..common import timing
 from ..common.blocks import Block, Picture
 from ..common.groups import Outputs
+from ..common.options import pool
 from ..common.reading import reading_blocks
 from ..common.report import write_report
 from ..common.terminal import printable, progress, say, show, show_json
@@ -26,6 +28,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ...nnclassify import Dataset
+
+_ROW_SECONDS = 3e-6
+"""The time to score the finished network on one row."""
 
 
 def train(
@@ -39,10 +44,12 @@ def train(
 ) -> None:
     outputs.check([path], [source.data, design.costs])
     data = _read(source, columns)
-    deadline = Deadline(effort.time_limit)
+    from ...nnclassify import train
+
+    deadline = _time(effort.time_limit, data, outputs).start()
     options: dict[str, Any] = _settings(design, data) | vars(effort) | {"time_limit": deadline}
     with progress("Training", 1.0) as update, deadline.cancelled_by_interrupt():
-        training = nnclassify.train(
+        training = train(
             data,
             workers=workers,
             progress=lambda done, loss: update(done, f"loss {loss:.4f}"),
@@ -63,12 +70,21 @@ def evaluate(
     effort: Effort,
     outputs: Outputs,
     plan: dict[str, Any],
+    workers: int,
+    scheduler: str | None,
 ) -> None:
     outputs.check([], [source.data, design.costs])
     data = _read(source, columns)
+    from ...nnclassify import evaluate
+
+    time = _time(effort.time_limit, data, outputs)
     options = _settings(design, data) | vars(effort) | plan
-    with progress("Folds", plan["folds"]) as update:
-        result = nnclassify.evaluate(data, progress=lambda done: update(done, ""), **options)
+    with (
+        pool(timing.workers_within(time, workers), scheduler) as runners,
+        progress("Folds", plan["folds"]) as update,
+    ):
+        options |= {"workers": runners, "time_limit": time.start()}
+        result = evaluate(data, progress=lambda done: update(done, ""), **options)
     for note in result.notes:
         say(note)
     blocks = views.evaluation_blocks(data, result)
@@ -88,7 +104,8 @@ def validate(
 
     outputs.check([], [source.data])
     data = _read(source, columns)
-    deadline = Deadline(TIME_LIMIT if effort.time_limit is None else effort.time_limit)
+    limit = TIME_LIMIT if effort.time_limit is None else effort.time_limit
+    deadline = timing.allowance(limit).start()
     options: dict[str, Any] = vars(effort) | {"time_limit": deadline}
     with progress("Validating"), deadline.cancelled_by_interrupt():
         result = nnclassify.validate(data, rows=rows, weight_decay=weight_decay, **options)
@@ -137,6 +154,11 @@ def _read(source: Data, columns: Columns) -> "Dataset":
     for note in data.notes:
         say(note)
     return data
+
+
+def _time(limit: float | None, data: "Dataset", outputs: Outputs) -> Allowance:
+    pictures = bool(outputs.plot) + bool(outputs.report)
+    return timing.allowance(limit, pictures=pictures, after=len(data) * _ROW_SECONDS)
 
 
 def _settings(design: Design, data: "Dataset") -> dict[str, Any]:

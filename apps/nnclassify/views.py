@@ -62,7 +62,10 @@ def evaluation_blocks(data: "Dataset", result: "Evaluation") -> list[Block]:
         **_task(data, result.trainings),
     }
     rows = [_performance("this network", ours)]
-    rows += [_performance(_BASELINES[name], each) for name, each in result.baselines.items()]
+    rows += [
+        _performance(_BASELINES[name] + " (cut short by the time limit)" * each.cut_short, each)
+        for name, each in result.baselines.items()
+    ]
     columns = ["Classifier", "Accuracy", "SD", "Balanced", "F1", "Seconds", "Cost a row"]
     comparison = Grid("On the same folds", columns[: len(rows[0])], rows)
     return [Facts(facts), comparison, *_importance(result), *_class_grids(ours.pooled)]

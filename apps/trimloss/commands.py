@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -18,12 +19,13 @@ from ...trimloss.output.diagrams import MOST_DRAWN
 from ...trimloss.output.export import check_plan_path, fronts_to_dict, save_fronts
 from ...trimloss.problem import MAX_PATTERNS
 from ...trimloss.reading.plan_file import PlanFile
+from ..common import timing
 from ..common.blocks import Facts, Grid
 from ..common.groups import Exports, SearchOptions
 from ..common.program import NO_ANSWER
 from ..common.report import write_report
 from ..common.terminal import say, show, show_json, timed_progress
-from . import views
+from . import estimates, views
 from .options import Orders, PlanExports, Replanning, Settings
 
 
@@ -39,7 +41,7 @@ def plan(
     previous = replanning.keep and trimloss.read_plan(replanning.keep)
     numbers = None if replanning.keep_patterns is None else _numbers(replanning.keep_patterns)
     book = _read(source, settings, previous)
-    with _solving(search) as options:
+    with _solving(search, estimates.for_plan(book, outputs)) as options:
         again = {"keep": previous, "keep_patterns": numbers, "partial": replanning.partial}
         schedule = trimloss.plan_book(book, encoding=encoding, **again, **options)
     if schedule.complete:
@@ -84,7 +86,7 @@ def check(
 def tradeoff(source: Orders, settings: Settings, search: SearchOptions, outputs: Exports) -> None:
     _check_outputs(outputs, source.orders, settings.machine, settings.stock_file)
     book = _read(source, settings)
-    with _solving(search) as options:
+    with _solving(search, estimates.for_fronts(book, outputs)) as options:
         fronts = trimloss.tradeoff_book(book, **options)
     failed = [front[0] for front in fronts if not front[0].complete]
     if not failed:
@@ -156,13 +158,14 @@ def _read(source: Orders, settings: Settings, file: PlanFile | None = None) -> O
 
 
 @contextmanager
-def _solving(search: SearchOptions) -> Iterator[dict[str, Any]]:
+def _solving(search: SearchOptions, writing: estimates.Writing) -> Iterator[dict[str, Any]]:
     """The arguments of a solver, with a progress bar that follows the clock and the best plan."""
-    limit = Controls(**vars(search)).start(DEFAULT_SECONDS)
-    # This loads the solvers, and the time that takes counts against the limit.
-    from ...trimloss.book.planning import solving_time
+    limit = Controls(**vars(search)).start(DEFAULT_SECONDS).seconds
+    from ...trimloss.book.planning import FINISHING_SECONDS
 
-    deadline = solving_time(limit)
+    import_module("desuite.trimloss.solver.planner")
+    after = FINISHING_SECONDS + writing.seconds
+    deadline = timing.allowance(limit, pictures=writing.pictures, after=after).start()
     with timed_progress("Planning", deadline) as note:
 
         def improved(job: Job, result: Result) -> None:

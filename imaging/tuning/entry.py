@@ -31,6 +31,10 @@ LEAST_SCALE, MOST_SCALE = 0.8, 4
 """With less of the automatic width, Otsu's threshold may fall into the noise of the background."""
 SECONDS = 120.0
 """The time limit if neither a time nor a budget is given. Only large examples reach it."""
+SCORING_FACTOR, MOST_FOR_SCORING = 5, 0.6
+"""Reading the masks prepares each image once. Scoring the recipe takes about so many times as
+long, and that much of the time limit is kept for it, up to this share. If that is too
+little, the smoothing is not made to follow the noise, which saves half of the work."""
 MAX_PIXELS = 32_000_000
 """All the examples together have at most so many pixels, since each recipe is tried on them all."""
 POOR = 0.8
@@ -83,7 +87,7 @@ def tune(
         invert: The masks' highest value is the background, as where objects are drawn in black.
         algorithm: The DE variant, by name or as an object.
         seed: The same seed gives the same recipe, unless the time limit ends the search.
-        time_limit: The most seconds for the search. It is 120 if `max_evals` is not given either.
+        time_limit: The most seconds. It is 120 if `max_evals` is not given either.
         max_evals: The most recipes to try. The default is 320.
         workers: The threads that try recipes; -1 for all cores.
 
@@ -104,19 +108,21 @@ def tune(
     deadline = controls.start(SECONDS)
     lesson = read_masks([each.held() for each in stacks], masks, classes, undrawn, invert)
     trained, tested, held_out = hold_out(lesson)
+    scoring = SCORING_FACTOR * deadline.elapsed / max(deadline.remaining, 1e-9)
+    searching = deadline.share(1 - min(scoring, MOST_FOR_SCORING))
     budget = controls.max_evals or EVALUATIONS
     with one_blas_thread():
         searched = replace(controls, max_evals=max(budget - 1, 1))
-        recipe, evaluations = search_recipe(lesson, trained, searched, deadline)
+        recipe, evaluations = search_recipe(lesson, trained, searched, searching)
     fitted = _score(recipe, trained)
-    if evaluations < budget:
+    if evaluations < budget and scoring <= MOST_FOR_SCORING:
         following, evaluations = _following_noise(recipe, trained), evaluations + 1
         if (own := _score(following, trained)) > fitted - ADAPTING:
             recipe, fitted = following, own
 
     score, notes = _score(recipe, tested), list(lesson.notes)
     otsu = _score(Recipe(classes=lesson.classes, object_classes=lesson.object_classes), tested)
-    if evaluations < budget and deadline.expired:
+    if evaluations < budget and searching.expired:
         notes.append("The search was stopped early; with a longer --time-limit it may do better.")
     if score < POOR:
         notes.append(

@@ -1,5 +1,6 @@
 """Searching recipes by differential evolution. Each gene picks a value from a ladder."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -44,6 +45,8 @@ STARTS: list[dict[str, Any]] = [
     {"median": 1, "background": "auto", "min_size": 12},
 ]
 """The first population has plain Otsu and the pipelines that a person would try."""
+SURE_TRIALS = 4
+"""So many of a generation are tried even when time is up, so that there is a fair answer."""
 ALGORITHM = JDE(strategy="best/1/bin", population_size=16)
 """An evaluation takes milliseconds, so a few hundred have to do, and the search is greedy."""
 
@@ -73,12 +76,23 @@ def search_recipe(
         genes = [ladder.index(steps.get(name, ladder[0])) for name, ladder in LADDERS.items()]
         return genes + [OFFSETS.index(0)] * (lesson.classes - 1)
 
-    def cost(point: Floats) -> float:
+    def cost(trial: tuple[int, Floats]) -> float:
+        position, point = trial
+        if position >= SURE_TRIALS and deadline.expired:
+            return math.inf
         recipe = decoded(point)
         return price(recipe) - dice([judge.overlaps(recipe) for judge in judges])
 
+    def costs(points: Floats) -> list[float]:
+        """A generation may take seconds, so its rest is left untried when time is up."""
+        nonlocal untried
+        found = list(in_order(cost, list(enumerate(points)), threads))
+        untried += found.count(math.inf)
+        return found
+
+    untried = 0
     result = minimize(
-        lambda points: list(in_order(cost, list(points), threads)),
+        costs,
         [(0, len(ladder) - 1) for ladder in ladders],
         controls.algorithm or ALGORITHM,
         integrality=True,
@@ -88,7 +102,7 @@ def search_recipe(
         time_limit=deadline,
         seed=controls.seed,
     )
-    return decoded(result.x), result.nfev
+    return decoded(result.x), result.nfev - untried
 
 
 def price(recipe: Recipe) -> float:

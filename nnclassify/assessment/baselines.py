@@ -1,9 +1,13 @@
 """What a user would otherwise run: scikit-learn's classifiers, on filled and scaled inputs."""
 
-import time
+import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
+from typing import Any, NamedTuple
 
+import numpy as np
 from sklearn.dummy import DummyClassifier
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.exceptions import ConvergenceWarning
@@ -11,34 +15,80 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.neural_network import MLPClassifier
 from threadpoolctl import threadpool_limits
 
-from ...core.arrays import Ints
+from ...core.arrays import Floats, Ints
+from ...core.clock import Deadline
 from ..dataset import Dataset
 from ..encoding import encode, fit_features
 
+FIRST_ITERATIONS = {"logistic": 100, "trees": 1, "mlp": 1}
+"""Under a time limit, a classifier gets so many iterations before its pace is known."""
 
-def baseline_answers(training: Dataset, test: Dataset) -> Iterator[tuple[str, Ints, float]]:
-    """Each baseline's name, its answers for the test rows, and the seconds that it trained."""
+
+class Answers(NamedTuple):
+    """What one classifier said of the test rows."""
+
+    classes: Ints
+    seconds: float
+    """The time that it trained."""
+    cut_short: bool = False
+    """Whether the time limit ended its training."""
+
+
+def baseline_answers(training: Dataset, test: Dataset, deadline: Deadline) -> dict[str, Answers]:
+    """Return each baseline's answers, by its name."""
     features = fit_features(training.columns, training.labels, training.weights)
     inputs, unseen = (encode(features, part.columns, len(part)) for part in (training, test))
     columns = slice(-1 if features else None)  # They bring their own biases.
     inputs, unseen = inputs[:, columns].astype(float), unseen[:, columns].astype(float)
     can_stop_early = 1 not in training.sizes  # Its held-out rows need two of each class.
-    for name, classifier in {
+    classifiers = {
         "majority": DummyClassifier(),
         "logistic": LogisticRegression(max_iter=1000),
         "mlp": MLPClassifier(max_iter=1000, random_state=0),
         "trees": HistGradientBoostingClassifier(random_state=0).set_params(
             early_stopping="auto" if can_stop_early else False
         ),
-    }.items():
-        started = time.perf_counter()
-        with warnings.catch_warnings(), threadpool_limits(1):  # The network has one thread too.
-            warnings.simplefilter("ignore", ConvergenceWarning)
-            warnings.filterwarnings("error", "Training interrupted")  # The MLP swallows Ctrl-C.
-            try:
-                classifier.fit(inputs, training.labels)
-            except UserWarning:
-                raise KeyboardInterrupt from None
-            seconds = time.perf_counter() - started
-            answers = classifier.predict(unseen)
-        yield name, answers, seconds
+    }
+    found = {}
+    with threadpool_limits(1):  # The network has one thread too.
+        for name, classifier in classifiers.items():
+            time = deadline.share(1 / (len(classifiers) - len(found)))
+            fit = partial(_timed_fit, classifier, inputs, training.labels)
+            if name in FIRST_ITERATIONS and math.isfinite(time.seconds):
+                seconds, cut_short = _fit_within(classifier, fit, FIRST_ITERATIONS[name], time)
+            else:
+                seconds, cut_short = fit(), False
+            found[name] = Answers(classifier.predict(unseen), seconds, cut_short)
+    return found
+
+
+def _fit_within(
+    classifier: Any, fit: Callable[[], float], iterations: int, deadline: Deadline
+) -> tuple[float, bool]:
+    """Fit afresh with more and more iterations, since scikit-learn takes no time limit.
+
+    Given time enough, the last fit is the one that there would be with no limit. This returns its
+    seconds, and whether it was cut short.
+    """
+    most = classifier.max_iter
+    while True:
+        classifier.set_params(max_iter=iterations)
+        seconds = fit()
+        if iterations == most or np.max(classifier.n_iter_) < iterations:
+            return seconds, False
+        affordable = min(int(iterations * deadline.remaining / max(seconds, 1e-6)), most)
+        if affordable <= iterations:
+            return seconds, True
+        iterations = affordable
+
+
+def _timed_fit(classifier: Any, inputs: Floats, labels: Ints) -> float:
+    started = perf_counter()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        warnings.filterwarnings("error", "Training interrupted")  # The MLP swallows Ctrl-C.
+        try:
+            classifier.fit(inputs, labels)
+        except UserWarning:
+            raise KeyboardInterrupt from None
+    return perf_counter() - started

@@ -1,6 +1,5 @@
 """Stratified cross-validation, beside baselines on the same folds."""
 
-import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from sklearn.model_selection import StratifiedKFold
 
+from ...core.allowance import Allowance
 from ...core.arrays import Floats, Ints
 from ...core.clock import Deadline
 from ...core.controls import Controls
@@ -20,22 +20,30 @@ from ..dataset import Dataset
 from ..scores import Scores
 from ..settings import Settings
 from ..solver import Training, fit
-from .baselines import baseline_answers
+from .baselines import Answers, baseline_answers
 from .importance import Importance, measure_for, ranked, shuffle_losses
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 OURS = "network"
+BASELINES_SHARE = 0.6
+"""The baselines get at most this share of a fold's time, and the network the rest."""
 
 
 @dataclass(frozen=True)
 class Performance:
-    """How one classifier did on rows that it had not seen."""
+    """How one classifier did on rows that it had not seen.
+
+    Attributes:
+        folds: The scores on each fold.
+        seconds: The time of training, summed over the folds.
+        cut_short: Whether the time limit ended this baseline's training on any fold.
+    """
 
     folds: list[Scores] = field(repr=False)
     seconds: float
-    """Of training, summed over the folds."""
+    cut_short: bool = False
 
     @property
     def accuracy(self) -> float:
@@ -44,6 +52,7 @@ class Performance:
 
     @property
     def accuracy_sd(self) -> float:
+        """The standard deviation of the accuracy over the folds."""
         return float(np.std([fold.accuracy for fold in self.folds], ddof=1))
 
     @property
@@ -53,26 +62,37 @@ class Performance:
         return Scores(self.folds[0].classes, confusion, self.folds[0].costs)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the figures as the command's JSON has them.
+
+        Returns:
+            The pooled scores, the accuracy of each fold, their mean and spread, and the time.
+        """
         return self.pooled.to_dict() | {
             "accuracy": self.accuracy,
             "accuracy_sd": self.accuracy_sd,
             "fold_accuracies": [fold.accuracy for fold in self.folds],
             "seconds": self.seconds,
+            "cut_short": self.cut_short,
         }
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """How the network and the baselines did on held-out rows, as `evaluate` gives it."""
+    """How the network and the baselines did on held-out rows, as `evaluate` gives it.
+
+    Attributes:
+        network: The network's scores.
+        baselines: Those of the others, by the names "majority", "logistic", "mlp" and "trees".
+        trainings: The network's training on each fold.
+        notes: Warnings about the figures, in words.
+        importance: The columns, the one that matters most first, if that was asked for.
+    """
 
     network: Performance
     baselines: dict[str, Performance]
-    """By the names "majority", "logistic", "mlp" and "trees"."""
     trainings: list[Training] = field(repr=False)
-    """One a fold."""
     notes: list[str]
     importance: list[Importance] = field(default_factory=list, repr=False)
-    """The columns, the one that matters most first, if that was asked for."""
 
     @property
     def accuracy(self) -> float:
@@ -86,19 +106,29 @@ class Evaluation:
 
     @property
     def status(self) -> str:
+        """It is "optimal" if the weights of every fold are proved, and otherwise "feasible"."""
         proved = all(training.status == "optimal" for training in self.trainings)
         return "optimal" if proved else "feasible"
 
     @property
     def method(self) -> str:
+        """What found the weights, as in `Training`."""
         return max((training.method for training in self.trainings), key=len)
 
     def to_frame(self) -> "DataFrame":
-        """The network and the baselines side by side."""
+        """Set the network and the baselines side by side.
+
+        Returns:
+            A table with a row for each classifier.
+        """
         return self.to_frames()["Classifiers"]
 
     def to_frames(self) -> dict[str, "DataFrame"]:
-        """The tables "Classifiers", "Classes", "Confusion" and, if measured, "Importance"."""
+        """Give all the figures as tables.
+
+        Returns:
+            The tables "Classifiers", "Classes", "Confusion" and, if measured, "Importance".
+        """
         keys = ["accuracy", "accuracy_sd", "balanced_accuracy", "f1", "cost", "seconds"]
         performances = {OURS: self.network, **self.baselines}
         rows = [[name, *map(each.to_dict().get, keys)] for name, each in performances.items()]
@@ -108,7 +138,11 @@ class Evaluation:
         return to_frames(sheets)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `nnclassify evaluate --json` prints. `settings` are those of the first fold."""
+        """Give the figures as plain values.
+
+        Returns:
+            What `nnclassify evaluate --json` prints. Its `settings` are those of the first fold.
+        """
         reading = self.trainings[0].reading
         return {
             "status": self.status,
@@ -130,12 +164,13 @@ class _Fold(NamedTuple):
     training: Ints
     test: Ints
     seed: int
+    time: Allowance
 
 
 class _Outcome(NamedTuple):
     training: Training
-    results: dict[str, tuple[Scores, float]]
-    """Each classifier's scores and seconds."""
+    results: dict[str, Performance]
+    """Each classifier's result on this one fold."""
     shuffle_losses: Floats
 
 
@@ -152,7 +187,7 @@ def evaluate(
     progress: Callable[[int], object] | None = None,
     **settings: Any,
 ) -> Evaluation:
-    """Train on all folds but one and test on that one, for each fold, and return an `Evaluation`.
+    """Train on all folds but one and test on that one, for each fold.
 
     Args:
         data: The rows, as `read_dataset` gives them.
@@ -161,10 +196,13 @@ def evaluate(
         baselines: Also run the majority class, logistic regression, an MLP and boosted trees.
         importance: Also rank the columns by what shuffling each costs on the held-out rows.
         seed: The seed of the searches and the shuffles.
-        time_limit: The most seconds for all the searches together. The baselines come on top.
+        time_limit: The most seconds for all the folds together, with their baselines.
         workers: A number of processes (-1 for all cores), an executor or a Dask client.
         progress: Gets the number of folds that are done.
         settings: As for `train`; `max_evals` is for each fold.
+
+    Returns:
+        The scores of the network and of the baselines.
 
     Raises:
         InputError: The classes are too small for the folds, or as for `train`.
@@ -172,25 +210,28 @@ def evaluate(
     chosen = Settings.of(**settings)
     notes = _check_folds(data, folds)
     deadline = Controls(seed=seed, time_limit=time_limit).start()
-    seconds = deadline.seconds / math.ceil(folds / width_of(workers))
+    times = Allowance.of(deadline.seconds).divided(folds, width_of(workers))
     seeds = np.random.SeedSequence(seed).generate_state(folds).tolist()
     splits = _stratified(data.labels, folds, fold_seed)
-    tasks = [_Fold(*split, own) for split, own in zip(splits, seeds, strict=True)]
+    tasks = [
+        _Fold(*split, own, time) for split, own, time in zip(splits, seeds, times, strict=True)
+    ]
     done = {}
-    run_fold = partial(_run_fold, data, chosen, seconds, baselines, importance)
+    run_fold = partial(_run_fold, data, chosen, baselines, importance)
     for position, outcome in completed(run_fold, tasks, workers):
         done[position] = outcome
         if progress is not None:
             progress(len(done))
     trainings, results, losses = zip(*(done[position] for position in range(folds)), strict=True)
-    performances = {
-        name: Performance(
-            [each[name][0] for each in results], sum(each[name][1] for each in results)
-        )
-        for name in results[0]
-    }
+    performances = {name: _joined([each[name] for each in results]) for name in results[0]}
     ranking = ranked(list(data.columns), losses) if importance else []
     return Evaluation(performances.pop(OURS), performances, list(trainings), notes, ranking)
+
+
+def _joined(parts: list[Performance]) -> Performance:
+    folds = [fold for part in parts for fold in part.folds]
+    seconds = sum(part.seconds for part in parts)
+    return Performance(folds, seconds, any(part.cut_short for part in parts))
 
 
 def _check_folds(data: Dataset, folds: int) -> list[str]:
@@ -220,23 +261,20 @@ def _stratified(labels: Ints, folds: int, seed: int) -> list[tuple[Ints, Ints]]:
 
 
 def _run_fold(
-    data: Dataset,
-    settings: Settings,
-    seconds: float,
-    baselines: bool,
-    importance: bool,
-    fold: _Fold,
+    data: Dataset, settings: Settings, baselines: bool, importance: bool, fold: _Fold
 ) -> _Outcome:
+    deadline = fold.time.start()
     seen, unseen = data.take(fold.training), data.take(fold.test)
-    training = fit(seen, settings, fold.seed, Deadline(seconds))
+    others = baseline_answers(seen, unseen, deadline.share(BASELINES_SHARE)) if baselines else {}
+    own = deadline.share() if deadline.remaining >= fold.time.least else Deadline(fold.time.least)
+    training = fit(seen, settings, fold.seed, own)
     model, costs = training.model, training.scores.costs
-    answers = model.probabilities(unseen.columns, len(unseen)).argmax(axis=1)
-    entries = [(OURS, answers, training.seconds)]
-    if baselines:
-        entries += baseline_answers(seen, unseen)
+    ours = Answers(
+        model.probabilities(unseen.columns, len(unseen)).argmax(axis=1), training.seconds
+    )
     results = {
-        name: (Scores.of(data.classes, unseen.labels, said, costs), spent)
-        for name, said, spent in entries
+        name: Performance([Scores.of(data.classes, unseen.labels, said, costs)], spent, cut)
+        for name, (said, spent, cut) in {OURS: ours, **others}.items()
     }
     losses = np.empty(0)
     if importance:

@@ -5,11 +5,11 @@ import numba
 import pytest
 
 import desuite.core.jit  # noqa: F401 (it makes the clock watch the compiler)
-from desuite.core.clock import CLOCK, Deadline
+from desuite.core.clock import WALL, Deadline
 
 
 def test_compilation_is_announced_and_not_charged(monkeypatch):
-    monkeypatch.setattr(CLOCK, "on_compile", [lambda: time.sleep(0.5)])
+    monkeypatch.setattr(WALL, "on_pause", [lambda: time.sleep(0.5)])
     function = numba.njit(lambda x: x + 1)
     deadline, start = Deadline(100), time.monotonic()
     function(1)

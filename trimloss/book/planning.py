@@ -25,8 +25,8 @@ from .store import overdrawn
 
 Progress = Callable[[Job, Result], object]
 
-_FINISHING_SECONDS = 0.6
-"""The time that is kept back to order the knives, check the plan and show it."""
+FINISHING_SECONDS = 0.6
+"""The time that is kept back to order the knives and check the plan."""
 
 
 def plan_book(
@@ -86,9 +86,8 @@ def plan_book(
         ranks = [
             urgencies(r.plan, len(h)) if r.plan else [] for r, h in zip(results, held, strict=True)
         ]
-        results = [
-            _ready(each, 1 / len(results), own) for each, own in zip(results, ranks, strict=True)
-        ]
+        effort = _knife_effort(deadline) / len(results)
+        results = [_ready(each, effort, own) for each, own in zip(results, ranks, strict=True)]
     if faults := overdrawn(result.plan for result in results if result.plan):
         raise RuntimeError(f"the plans failed their check: {faults[0]}")
     first = [each.job for each in kept if results[each.job].plan]
@@ -140,14 +139,9 @@ def tradeoff_book(
             front = tradeoff(
                 job.problem, time_limit=time, max_evals=budget, progress=report, **options
             )
-            effort = 1 / len(book.jobs) / len(front)
+            effort = _knife_effort(deadline) / len(book.jobs) / len(front)
             fronts[index] = [_of_one_job(book, job, _ready(result, effort)) for result in front]
     return [fronts[index] for index in sorted(fronts)]
-
-
-def solving_time(limit: Deadline) -> Deadline:
-    """What is left of a limit for solving, and at least half of it, if finishing is to fit too."""
-    return Deadline(max(limit.remaining - _FINISHING_SECONDS, limit.seconds / 2))
 
 
 def _deadline(
@@ -156,7 +150,13 @@ def _deadline(
     if isinstance(limit, Deadline):
         return limit
     controls = Controls(method=method or "auto", time_limit=limit, max_evals=max_evals)
-    return solving_time(controls.start(DEFAULT_SECONDS))
+    seconds = controls.start(DEFAULT_SECONDS).seconds
+    return Deadline(max(seconds - FINISHING_SECONDS, seconds / 2))
+
+
+def _knife_effort(deadline: Deadline) -> float:
+    """Under a very short limit, the knives get no more time than the search had."""
+    return min(deadline.seconds / FINISHING_SECONDS, 1.0)
 
 
 def _plan_file(keep: PlanFile | Schedule | StrPath | None) -> PlanFile | None:
