@@ -203,11 +203,19 @@ _SETS = (
     ),
 )
 UCI_SETS = {entry.name: entry for entry in _SETS}
+"""The 14 sets by name. Each has its `title`, `rows`, `classes`, `columns`, `label` and `credit`."""
 _ALIASES = {"ilpd": "liver", "balance": "balance-scale", "wholesale": "customers"}
 
 
 def uci_set(name: str) -> UCISet:
-    """A set by its name, with or without "uci:"."""
+    """Return the entry of `UCI_SETS` for a set.
+
+    Args:
+        name: Its name in any case, with or without "uci:".
+
+    Raises:
+        InputError: There is no such set.
+    """
     plain = name.removeprefix("uci:").lower().replace("_", "-")
     plain = _ALIASES.get(plain, plain)
     if plain not in UCI_SETS:

@@ -56,11 +56,12 @@ class Recipe:
 
     Args:
         channel: The channel that the command reads. `segment` gets grey levels, and ignores it.
+        level_range, median, log, background, smooth: The preparation, as for `segment`.
         smooth_scale: A factor for the width that ``smooth="auto"`` chooses.
+        classes, criterion, thresholds: The thresholding, as for `segment`.
         offsets: For each threshold, how far it is moved upwards from where the criterion puts it,
             as a share from -1 to 1 of the distance between the means of its two classes.
-
-    The other fields are the arguments of `segment` that have the same names.
+        object_classes, fill_holes, min_size, split: The clean-up, as for `segment`.
 
     Raises:
         InputError: A value is out of range, or contradicts another.
@@ -144,7 +145,14 @@ class Recipe:
         return self.fill_holes or self.min_size > 1
 
     def overridden(self, **given: Any) -> "Recipe":
-        """Return the recipe with other values for some fields. `None` leaves a field as it is."""
+        """Return the recipe with other values for some fields.
+
+        Args:
+            **given: The new values, by the fields' names. `None` leaves a field as it is.
+
+        Raises:
+            InputError: A value is out of range, or contradicts another.
+        """
         changes = {name: value for name, value in given.items() if value is not None}
         if "thresholds" in changes:
             changes.setdefault("offsets", None)
@@ -166,6 +174,9 @@ class Recipe:
         Args:
             path: The file. It is replaced only once it has been written whole.
             scores: How well the recipe did. They are kept for people, and never read back.
+
+        Raises:
+            InputError: The file cannot be written.
         """
         steps = self.to_dict()
         if Path(path).suffix.lower() == ".json":
@@ -179,7 +190,10 @@ class Recipe:
 
     @staticmethod
     def load(path: StrPath) -> "Recipe":
-        """Read a recipe that `save` wrote, or that was edited since.
+        """Return the recipe in a file that `save` wrote, which may have been edited since.
+
+        Args:
+            path: A TOML or JSON file.
 
         Raises:
             InputError: The file is no recipe, is of a newer version, or has a bad key or value.

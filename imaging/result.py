@@ -44,22 +44,29 @@ class Segmentation:
     method: Literal["exact", "de", "given", "none"]
     """What found the thresholds: "given" if they were given or moved, "none" if there are none."""
     criterion: CriterionName
+    """What the thresholds were chosen for: "otsu", "entropy" or "gaussian"."""
     thresholds: Levels
+    """The thresholds in rising order. There is one fewer than there are classes."""
     score: float
     """Between-class variance or entropy (more is better), or the fit's error (less is better)."""
     bound: float | None
     """The best score there is on this histogram, if the exact solver found it."""
     uniformity: float
+    """How alike the levels within each class are. It is 1 if each class has only one level."""
     psnr: float
+    """The peak signal-to-noise ratio, in dB, of the image with each pixel at its class's mean."""
     classes: tuple[GreyClass, ...]
+    """The `low` and `high` level, the `share` and the `mean` of each class, darkest first."""
     curves: tuple[Curve, ...]
     """The fitted Gaussians, if any."""
     evaluations: int
+    """The number of candidates that the search evaluated."""
     binned: bool
     """Whether levels were merged into bins."""
     left_out: int
     """The number of pixels that have no class."""
     notes: tuple[str, ...]
+    """Advice for the user, and anything that was assumed."""
     histogram: Histogram = field(repr=False)
     """The histogram that was thresholded, for the plots. Its form may change."""
     pixels: tuple[float, ...] = ()
@@ -67,11 +74,13 @@ class Segmentation:
     sizes: tuple[float, ...] = ()
     """The area or volume of each class, in `size_unit`."""
     size_unit: str = PIXELS
+    """The unit of `sizes`, such as "µm²", or "pixels" if the size of a pixel is not known."""
     prepared: tuple[str, ...] = ()
     """What was done to the levels before they were thresholded, in words."""
     recipe: Recipe = field(default_factory=Recipe, repr=False)
     """The steps that were followed, with the smoothing and the object classes that were chosen."""
     pixel_size: PixelSize = field(default_factory=PixelSize, repr=False)
+    """The sides of a pixel, from which the sizes follow."""
     objects: dict[str, NDArray[Any]] | None = field(default=None, repr=False)
     """The columns of the table of objects, if they were looked for."""
 
@@ -94,8 +103,11 @@ class Segmentation:
     def labels(self, image: ArrayLike | HasStack, mask: ArrayLike | None = None) -> Labels:
         """Return each pixel's class from 0, or else `LEFT_OUT`.
 
-        The image and its mask are given as to `segment`, and get the same preparation and
-        clean-up. Without any, the classes are those that `numpy.digitize` gives.
+        The image gets the same preparation and clean-up as in `segment`. Without any, the classes
+        are those that `numpy.digitize` gives.
+
+        Args:
+            image, mask: The image and its mask, as `segment` takes them.
         """
         labels = self._label_stack(as_stack(image, mask)).load().levels
         return labels if isinstance(image, HasStack) else labels.reshape(np.shape(image))
@@ -110,7 +122,11 @@ class Segmentation:
         return clean(labels.spooled(), self.recipe, len(self.classes))
 
     def class_means(self, image: ArrayLike | HasStack, mask: ArrayLike | None = None) -> Floats:
-        """Return the image with each pixel at the mean of its class, or else NaN."""
+        """Return the image with each pixel at the mean of its class, or NaN if it has no class.
+
+        Args:
+            image, mask: The image and its mask, as `segment` takes them.
+        """
         means = np.full(LEFT_OUT + 1, np.nan)
         means[: len(self.classes)] = [each.mean for each in self.classes]
         return means[self.labels(image, mask)]

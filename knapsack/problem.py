@@ -50,7 +50,7 @@ class Problem:
         items: The items' names; by default their positions from 0.
         resources: The resources' names; by default r0, r1 and so on.
         require: Items that must be chosen.
-        exclude: Items that must be left.
+        exclude: Items that must not be chosen.
         name: What the problem is called in results.
         quantities: The most copies of each item, or a mapping for some items. `None`, infinity
             and "any" set no limit. By default there is one copy of each.
@@ -144,7 +144,11 @@ class Problem:
         return not set(self.quantities) <= {0, 1}
 
     def rules_of(self, kind: type[Kind]) -> list[Kind]:
-        """Return the rules of one kind."""
+        """Return the rules of one kind.
+
+        Args:
+            kind: One of the classes in `desuite.knapsack.rules`, such as `Prerequisite`.
+        """
         return [rule for rule in self.rules if isinstance(rule, kind)]
 
     def varied(
@@ -159,8 +163,14 @@ class Problem:
     ) -> Self:
         """Return a copy with other limits, or with more items required or excluded.
 
-        The arguments are those of `Problem`, except that `capacities` goes by the resources'
-        names. A limit that is given replaces the one that the problem had.
+        A limit that is given replaces the one that the problem had.
+
+        Args:
+            capacities: New capacities, by the resources' names.
+            require, exclude, at_least, min_items, max_items: As for `Problem`.
+
+        Raises:
+            InputError: A name or a number is wrong, or an item is both required and excluded.
         """
         problem = copy(self)
         problem.capacities = self.capacities.copy()
@@ -174,7 +184,10 @@ class Problem:
         return problem
 
     def position(self, item: Item) -> int:
-        """Return the position of an item. A name matches in any case, unless one matches exactly.
+        """Return the position of an item, from 0.
+
+        Args:
+            item: Its position or its name. A name matches in any case, unless one matches exactly.
 
         Raises:
             InputError: No item has that name or position, or several have the name.

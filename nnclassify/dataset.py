@@ -16,19 +16,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Dataset:
-    """Labelled rows as they were read: nothing is scaled, filled in or encoded yet.
-
-    `read_dataset` makes one from a table. Each of its `columns` is an array of floats (NaN is
-    missing), of text objects (`None`), or of `datetime64` (NaT).
-    """
+    """Labelled rows as `read_dataset` reads them. Nothing is scaled, filled in or encoded yet."""
 
     name: str
+    """What messages call the table."""
     columns: Mapping[str, Column] = field(repr=False)
+    """The inputs by name, as arrays of floats, text or dates. NaN, `None` and NaT are missing."""
     labels: Ints = field(repr=False)
     """Each row's place in `classes`."""
     weights: Floats = field(repr=False)
-    """How many times each row counts; above 0."""
+    """How many times each row counts. Every weight is above 0."""
     classes: tuple[str, ...]
+    """The names of the classes, sorted."""
     target: str
     """The name of the label's column."""
     layout: tuple[str, ...]
@@ -45,16 +44,24 @@ class Dataset:
 
     @property
     def sizes(self) -> Ints:
-        """The rows of each class."""
+        """The number of rows of each class."""
         return np.bincount(self.labels, minlength=len(self.classes))
 
     def take(self, rows: Ints) -> Self:
-        """The rows at these positions, from 0."""
+        """Return a data set of some of the rows.
+
+        Args:
+            rows: Their positions, from 0.
+        """
         columns = {name: column[rows] for name, column in self.columns.items()}
         return replace(self, columns=columns, labels=self.labels[rows], weights=self.weights[rows])
 
     def require_two_classes(self) -> None:
-        """Raise `InputError` unless two classes or more have rows."""
+        """Refuse rows that no classifier can be trained on.
+
+        Raises:
+            InputError: Fewer than two classes have rows.
+        """
         if np.count_nonzero(self.sizes) < 2:
             raise InputError(
                 f"{self.name}: the label {self.target!r} has one class only, "

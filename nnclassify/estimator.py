@@ -107,10 +107,19 @@ class DEClassifier(ClassifierMixin, BaseEstimator):
         self.numeric = numeric
 
     def fit(self, X: Any, y: Any, sample_weight: ArrayLike | None = None) -> Self:
-        """Train on the rows of `X` and their labels `y`, and return the estimator.
+        """Train the network.
 
-        A row with a `sample_weight` of 2 counts exactly as that row twice. Weights that are below
-        1 on average are taken as shares, and scaled up to a mean of 1.
+        Args:
+            X: An array, a sparse matrix or a DataFrame, with a row for each example.
+            y: The label of each row.
+            sample_weight: A row with a weight of 2 counts exactly as that row twice. Weights that
+                are below 1 on average are taken as shares, and scaled up to a mean of 1.
+
+        Returns:
+            The estimator itself.
+
+        Raises:
+            ValueError: A setting, the data or a weight is wrong, or there is only one class.
         """
         declared = self.categorical is not None or self.numeric is not None
         self._text_columns = declared or isinstance(X, pd.DataFrame)  # An array may then hold text.
@@ -139,13 +148,27 @@ class DEClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def predict_proba(self, X: Any) -> Floats:
-        """The probability of each of `classes_` for each row of `X`."""
+        """Return the probability of each of `classes_` for each row.
+
+        Args:
+            X: Rows with the columns that `fit` was given.
+
+        Raises:
+            ValueError: The estimator has not been fitted, or the columns do not match.
+        """
         check_is_fitted(self, "model_")
         frame = self._frame(X, reset=False)
         return self.model_.probabilities(new_columns(frame, self.model_.features), len(frame))
 
     def predict(self, X: Any) -> NDArray[Any]:
-        """The likeliest class of each row of `X`."""
+        """Return the likeliest class of each row.
+
+        Args:
+            X: Rows with the columns that `fit` was given.
+
+        Raises:
+            ValueError: The estimator has not been fitted, or the columns do not match.
+        """
         answers = self.predict_proba(X).argmax(axis=1)
         return self.classes_[answers]
 

@@ -19,16 +19,22 @@ class Model:
     target: str
     """The name of the label's column."""
     classes: tuple[str, ...]
+    """The names of the classes, in the order of the probabilities."""
     layout: tuple[str, ...]
     """The columns of the table that it was trained on."""
     features: tuple[Feature, ...] = field(repr=False)
+    """How each column that is used becomes inputs of the network."""
     network: Network | GrownNetwork
+    """The shape of the network, and the kinds of its units."""
     weights: Floats = field(repr=False)
+    """All the weights of the network, in one flat array."""
 
     def probabilities(self, columns: Mapping[str, Column], rows: int) -> Floats:
-        """A row for each of `rows` examples and a column for each class.
+        """Return the probabilities, with a row for each example and a column for each class.
 
-        `columns` holds the values of each feature by its name, as `Dataset.columns` does.
+        Args:
+            columns: The values of each feature by its name, as `Dataset.columns` holds them.
+            rows: The number of examples.
         """
         step = max(BLOCK_SIGNALS // max(map(max, self.network.shapes)), 1)
         chances = np.empty((rows, len(self.classes)))

@@ -37,22 +37,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Training:
-    """A model, and how it came about."""
+    """A model, and how it came about, as `train` gives it."""
 
     model: Model
+    """The trained classifier, for `predict` and `save_model`."""
     status: Literal["optimal", "feasible"]
     """Only the method "exact" proves that no weights have a smaller loss."""
     method: str
     """What found the weights: "de", "convex" and "gradient" joined by "+", or "exact"."""
     loss: float
+    """The objective's value on the training rows, with the weight decay."""
     scores: Scores
-    """On the training rows, so they flatter; `evaluate` gives honest ones."""
+    """The scores on the training rows. They flatter the model, and `evaluate` gives fair ones."""
     seconds: float
+    """How long the training took."""
     settings: Settings
+    """The settings that were asked for. `settled` adds those that the training chose."""
     phases: list[Phase] = field(repr=False)
+    """The method, the rows and the evaluations of each phase of the training."""
     growth: Growth | None = field(default=None, repr=False)
     """How the width and the decay were chosen, if `hidden` was "auto"."""
     reading: "ReadingRecord | None" = field(default=None, repr=False)
+    """How the table was read."""
 
     @property
     def evaluations(self) -> int:
@@ -67,7 +73,7 @@ class Training:
         return self.settings.to_dict() | chosen | decay
 
     def to_dict(self) -> dict[str, Any]:
-        """What `nnclassify train --json` prints."""
+        """Return what `nnclassify train --json` prints."""
         return {
             "status": self.status,
             "method": self.method,
@@ -88,11 +94,11 @@ class Training:
         }
 
     def to_frame(self) -> "DataFrame":
-        """The precision, recall and F1 of each class on the training rows."""
+        """Return a DataFrame of the precision, recall and F1 of each class on the training rows."""
         return self.to_frames()["Classes"]
 
     def to_frames(self) -> dict[str, "DataFrame"]:
-        """The tables "Classes" and "Confusion", and for a grown network "Growth"."""
+        """Return the DataFrames "Classes" and "Confusion", and for a grown network "Growth"."""
         sheets = self.scores.sheets()
         if self.growth is not None:
             sheets.append(Sheet("Growth", Round._fields, self.growth.rounds))
@@ -119,7 +125,7 @@ def train(
     progress: Progress | None = None,
     **settings: Any,
 ) -> Training:
-    """Fit a network to all the rows, and return it with its record as a `Training`.
+    """Fit a network to all the rows.
 
     >>> from desuite.nnclassify import read_dataset, train
     >>> train(read_dataset("uci:iris"), seed=1, max_evals=4000).scores.accuracy > 0.9
@@ -130,9 +136,14 @@ def train(
         seed: The same seed gives the same model, unless the time limit ends the search.
         time_limit: The most seconds, or a `Deadline`.
         workers: Threads for a large table; -1 for all cores. They do not change the result.
-        progress: Gets the share that is done, and the loss; in growth, the held-out error.
-        settings: `preset`, `hidden`, `activation`, `objective`, `costs`, `weight_decay`, `polish`,
-            `method`, `algorithm` and `max_evals`, as docs/nnclassify.md describes them.
+        progress: A function that gets the share of the work that is done, and the loss. While a
+            network grows, it gets the held-out error in place of the loss.
+        **settings: `preset`, `hidden`, `activation`, `objective`, `costs`, `weight_decay`,
+            `polish`, `algorithm` and `max_evals` are as for `DEClassifier`. `method` is "auto",
+            "de" for one search of all the weights, or "exact" for a network with no hidden layer.
+
+    Returns:
+        The model, with its loss, its scores and the record of its training.
 
     Raises:
         InputError: A setting is out of range, there is one class only, or a limit is passed.
@@ -149,7 +160,7 @@ def fit(
     threads: int = 1,
     progress: Progress | None = None,
 ) -> Training:
-    """`train`, with its arguments settled."""
+    """Do the work of `train`, once its arguments have been checked."""
     started = deadline.elapsed
     find = _grown if settings.hidden == AUTO else _of_given_shape
     # The matrices are small, so BLAS's own threads would only get in each other's way.

@@ -197,13 +197,21 @@ class Problem:
                 raise InputError(f"there are {count:,} {what}; the limit is {limit:,}")
 
     def least(self, order: Order) -> int:
-        """The fewest pieces that fill the order."""
+        """Return the fewest pieces that fill an order.
+
+        Args:
+            order: One of the problem's orders.
+        """
         if order.least is not None:
             return order.least
         return math.ceil(order.quantity * (1 - self.rules.underrun))
 
     def most(self, order: Order) -> int | None:
-        """The most pieces that the order takes, if there is a limit."""
+        """Return the most pieces that an order takes, or `None` if there is no limit.
+
+        Args:
+            order: One of the problem's orders.
+        """
         if order.most is not None:
             return order.most
         if self.rules.overrun is None:
@@ -211,21 +219,35 @@ class Problem:
         return math.floor(order.quantity * (1 + self.rules.overrun))
 
     def reel_cost(self, stock: Stock) -> Fraction:
-        """The stock's own cost, or else the rules' for the full width and less by width."""
+        """Return the cost of one reel.
+
+        Args:
+            stock: Its lot. Without a cost of its own, a reel of the full width costs the rules'
+                `reel_cost`, and a narrower one less in proportion.
+        """
         if stock.cost is not None:
             return Fraction(stock.cost)
         full = self.full_width or max(each.width for each in self.stocks)
         return Fraction(self.rules.reel_cost) * Fraction(stock.width) / Fraction(full)
 
     def lot(self, width: Decimal, name: str = "") -> Stock | None:
-        """The lot of that width and name. The only lot of its width need not be named."""
+        """Return a lot of the problem's stock, or `None` if there is no such lot.
+
+        Args:
+            width: The width of its reels.
+            name: Its name. The only lot of a width need not be named.
+        """
         alike = [stock for stock in self.stocks if stock.width == width]
         if len(alike) == 1 and not name:
             return alike[0]
         return next((stock for stock in alike if stock.name == name), None)
 
     def describe(self, order: Order) -> str:
-        """How a message refers to the order."""
+        """Return the words by which a message refers to an order.
+
+        Args:
+            order: One of the problem's orders.
+        """
         return order.place or f"order {order.name or self.orders.index(order) + 1}"
 
 

@@ -66,6 +66,7 @@ class Plan:
 
     @property
     def reels(self) -> int:
+        """The number of reels that are cut."""
         return sum(pattern.runs for pattern in self.patterns)
 
     @cached_property
@@ -79,7 +80,14 @@ class Plan:
         )
 
     def stock(self, pattern: Pattern) -> Stock:
-        """The lot that a pattern is cut from. `check` reports a pattern that has none."""
+        """Return the lot that a pattern is cut from.
+
+        Args:
+            pattern: One of the plan's patterns.
+
+        Raises:
+            KeyError: The problem has no such lot. `check` reports this as a fault.
+        """
         if (stock := self.problem.lot(pattern.stock_width, pattern.lot)) is None:
             raise KeyError(pattern.lot or pattern.stock_width)
         return stock
@@ -93,12 +101,20 @@ class Plan:
         return used
 
     def trim(self, pattern: Pattern) -> Decimal:
-        """What is left of one reel beside the pieces and the kerfs between them."""
+        """Return the width that is left of a reel beside its pieces and the kerfs between them.
+
+        Args:
+            pattern: One of the plan's patterns.
+        """
         kerfs = self.problem.rules.kerf * max(len(pattern.cuts) - 1, 0)
         return pattern.stock_width - sum(pattern.cuts) - kerfs
 
     def remnant(self, pattern: Pattern) -> Decimal:
-        """The width of the trim that goes back to stock, cut like one more piece, or else 0."""
+        """Return the width that goes back to stock from each reel, which may be 0.
+
+        Args:
+            pattern: One of the plan's patterns. Its remnant is cut like one more piece.
+        """
         rules = self.problem.rules
         width = self.trim(pattern) - rules.kerf - rules.min_trim
         return width if rules.min_remnant is not None and width >= rules.min_remnant else Decimal(0)
@@ -205,14 +221,17 @@ class Result:
 
     @property
     def patterns(self) -> tuple[Pattern, ...]:
+        """The plan's patterns. Without a plan there are none."""
         return () if self.plan is None else self.plan.patterns
 
     @property
     def reels(self) -> int | None:
+        """The number of reels that the plan cuts, or `None` without a plan."""
         return None if self.plan is None else self.plan.reels
 
     @property
     def cost(self) -> float | None:
+        """The cost of the plan, or `None` without one."""
         return None if self.plan is None else float(self.plan.cost)
 
     @property
@@ -223,7 +242,7 @@ class Result:
         return (self.cost - self.bound) / self.cost if self.cost else 0.0
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON types."""
+        """Return the status, the figures, the patterns and the orders as values for JSON."""
         summary = {
             "status": self.status,
             "method": self.method,

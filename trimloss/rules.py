@@ -6,6 +6,7 @@ the checking of the value, the help and the wording of messages all follow from 
 
 # ruff: noqa: RUF009 (`_rule` returns a dataclass field, which is no shared default)
 
+import inspect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
@@ -91,9 +92,9 @@ class Rules:
     A pattern is one setup of the knives and the runs made with it. As in Ali's model, a layout
     may be set up again after `max_runs`, and then counts and costs as another pattern.
 
-    Every argument is a keyword, and `RULES[name].help` explains it. A share is a fraction, so 0.05
-    is 5%. A tuple of `max_runs` limits the longest run, the next and so on, and a tuple of
-    `setup_cost` prices the first pattern, the second and so on; the last value of each repeats.
+    Every argument is a keyword. A share is a fraction, so 0.05 is 5%. A tuple of `max_runs` limits
+    the longest run, the next and so on, and a tuple of `setup_cost` prices the first pattern, the
+    second and so on. The last value of each repeats.
 
     Raises:
         InputError: A value is out of range, or two rules contradict each other.
@@ -171,12 +172,20 @@ class Rules:
         return {rule: value for rule, value in values.items() if value != rule.default}
 
     def run_limit(self, rank: int) -> int | None:
-        """The most runs of the pattern at `rank`, counted from 0 and from the longest run."""
+        """Return the most runs that a pattern may have, or `None` if there is no limit.
+
+        Args:
+            rank: Its place among the plan's patterns, counted from 0 for the longest run.
+        """
         limits = self.max_runs
         return limits[min(rank, len(limits) - 1)] if isinstance(limits, tuple) else limits
 
     def cost_of_setups(self, patterns: int) -> Fraction:
-        """What that many patterns cost together."""
+        """Return what the setups of a job cost together.
+
+        Args:
+            patterns: The number of its patterns.
+        """
         *first, rest = map(Fraction, as_list(self.setup_cost))
         steps = Fraction(self.setup_step) * math.comb(patterns, 2)
         return sum(first[:patterns]) + rest * max(patterns - len(first), 0) + steps
@@ -185,3 +194,7 @@ class Rules:
 RULES: dict[str, Rule] = {
     each.name: replace(each.metadata["rule"], name=each.name) for each in fields(Rules)
 }
+"""The definition of each field of `Rules` by its name, with its `kind`, `default` and `help`."""
+
+_ARGUMENTS = "".join(f"\n    {name}: {rule.help}" for name, rule in RULES.items())
+Rules.__doc__ = f"{inspect.getdoc(Rules)}\n\nArgs:{_ARGUMENTS}"

@@ -25,8 +25,10 @@ MAX_BULK_CELLS = 60_000_000
 class TableFormat:
     """How a table is written. What is left as `None` is settled from the file.
 
-    Rows are numbered from 1, as an editor or a spreadsheet shows them. A value that cannot be
-    meant raises `InputError`.
+    Rows are numbered from 1, as an editor or a spreadsheet shows them.
+
+    Raises:
+        InputError: A value is out of range, or contradicts another.
     """
 
     sheet: str | int | None = None
@@ -64,7 +66,7 @@ class TableFormat:
             raise InputError(f"row {min(both)} is in both --keep-rows and --skip-rows")
 
     def for_other_table(self) -> "TableFormat":
-        """This format without what belongs to one table: its sheet, its header and its rows."""
+        """Return the format without what belongs to one table: its sheet, header and rows."""
         return replace(
             self,
             sheet=None,

@@ -18,7 +18,11 @@ if TYPE_CHECKING:
 
 
 def is_frame(source: object) -> TypeGuard["DataFrame"]:
-    """Whether `source` is a pandas DataFrame. Asking does not import pandas."""
+    """Return whether something is a pandas DataFrame, without importing pandas.
+
+    Args:
+        source: Any object.
+    """
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(source, pandas.DataFrame)
 

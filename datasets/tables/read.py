@@ -37,15 +37,22 @@ def read_table(
     expect: Iterable[str] = (),
     reserve: Reserve | None = None,
 ) -> Table:
-    """Read delimited text, a workbook, ARFF, KEEL or a DataFrame, and give it as a `Table`.
+    """Read delimited text, a workbook, ARFF, KEEL or a DataFrame.
 
-    `source` is a path, "-" for standard input, a `Source` or a frame. `format` settles what the
-    file does not. `expect` lists headings that the caller will look for: they help to find the
-    header under title rows, and the right sheet of a workbook. `reserve` tells, from its cells, a
-    row that the caller will deal with, such as a row of limits: it stays in the table, and is
-    taken neither for a summary nor for a term of one.
+    Args:
+        source: A path, "-" for standard input, a `Source`, or a pandas DataFrame.
+        format: How the table is written, where the file does not settle it.
+        expect: Headings that the caller will look for. They help to find the header under title
+            rows, and the right sheet of a workbook.
+        reserve: A function that tells from its cells whether the caller will deal with a row, such
+            as a row of limits. Such a row stays in the table, and is taken neither for a summary
+            nor for a term of one.
 
-    The table has at least one row. Raises `InputError` for what cannot be read or settled.
+    Returns:
+        The table, which has at least one row.
+
+    Raises:
+        InputError: The source cannot be read, is empty or too large, or can be read in two ways.
     """
     format = format or TableFormat()
     assembly = Assembly("DataFrame", format, set(map(key, expect)), reserve)
@@ -72,10 +79,17 @@ def read_table(
 
 
 def sheet_headings(source: TableSource, *, expect: Iterable[str] = ()) -> dict[str, list[str]]:
-    """The headings of each visible sheet of a workbook that is not empty, by the sheet's name.
+    """List the headings on each sheet of a workbook that is visible and not empty.
 
-    `source` and `expect` are as for `read_table`. A sheet without a header has an empty list, and
-    a source that is no workbook has no sheets. Raises `InputError` if it cannot be read.
+    Args:
+        source, expect: As for `read_table`.
+
+    Returns:
+        The headings by the sheet's name. A sheet without a header has an empty list, and a source
+        that is no workbook has no sheets.
+
+    Raises:
+        InputError: The source cannot be read.
     """
     if is_frame(source) or not (source := read_source(cast(Source, source))).is_workbook:
         return {}

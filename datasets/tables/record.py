@@ -15,10 +15,14 @@ _LONGEST_TEXT = 80
 
 
 class TableError(InputError):
-    """Bad input in a table, with its place as data too.
+    """Bad input in a table. It is an `InputError` that also has its place as data.
 
-    `row` and `column` count from 1, as the user sees them, and `heading` is the column's name.
-    Each is `None` if the fault has no such place. `cause` is the message without the place.
+    Args:
+        message: The place and the cause, as the user reads them.
+        cause: The message without the place.
+        row: The row, counted from 1 as the user sees it, or `None` if the fault has no row.
+        column: The column, counted from 1, or `None` if the fault has no column.
+        heading: The name of that column.
     """
 
     def __init__(
@@ -74,18 +78,20 @@ class ReadingRecord:
     source: str
     """The file, and the sheet of a workbook."""
     header_row: int | None
+    """The row that names the columns, if there is one."""
     rows: int
     """How many rows were taken as data."""
     columns: tuple[UsedColumn, ...]
     """The position, name, role and unit of each column that was used."""
     unused_columns: tuple[UnusedColumn, ...]
+    """The position and name of each other column, with any reason why it was not used."""
     skipped_rows: tuple[SkippedRow, ...]
     """Each row that was not taken as data, and why. Blank rows are not listed."""
     guesses: tuple[Guess, ...]
     """What was assumed, each with the option that overrides it."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The record as plain values, which the commands print under the JSON key "reading"."""
+        """Return the record as plain values. The commands print it under the JSON key "reading"."""
         return {
             name: [entry._asdict() for entry in value] if isinstance(value, tuple) else value
             for name, value in vars(self).items()

@@ -37,9 +37,11 @@ _DESCRIPTION = re.compile(r"(?:^|/)(?:readme|licen[cs]e)[^/]*$|\.(?:names|md|pdf
 
 @dataclass(frozen=True)
 class Source:
-    """A file in memory: the `name` that messages call it by, and its `content`.
+    """A file in memory. Standard input too can thus be looked at before it is parsed.
 
-    It is read once, so that standard input too can be looked at before it is parsed.
+    Attributes:
+        name: What messages call the file.
+        content: Its bytes.
     """
 
     name: str
@@ -47,10 +49,19 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
+        """Whether the content begins as a workbook does."""
         return self.content.startswith((_ZIP, _OLD_EXCEL))
 
     def text(self, charset: str | None = None, notes: list[str] | None = None) -> str:
-        """The content, with "\\n" for every line end. A guessed code page is added to `notes`."""
+        """Return the content as text, with a line feed for every line end.
+
+        Args:
+            charset: The encoding, if it is known. A byte-order mark overrides it.
+            notes: A list that gets a note if the encoding had to be guessed.
+
+        Raises:
+            InputError: The content is too large, is not text, or is not in that encoding.
+        """
         _check_bytes(self.name, len(self.content), MAX_BYTES)
         marked = (name for mark, name in _BYTE_ORDER_MARKS if self.content.startswith(mark))
         charset = next(marked, None) or charset or self._unmarked_utf16()
@@ -94,10 +105,16 @@ def _windows(content: bytes) -> str:
 
 
 def read_source(path: StrPath | Source) -> Source:
-    """Read the file at `path`, or standard input for "-", and give it as a `Source`.
+    """Read a file into memory. A gzip file, or a zip archive of one table, is unpacked.
 
-    A gzip file, or a zip archive of one file, is unpacked. Raises `InputError` if the file cannot
-    be read or is too large.
+    Args:
+        path: A file, "-" for standard input, or a `Source` that may need unpacking.
+
+    Returns:
+        The file's name and its bytes.
+
+    Raises:
+        InputError: The file cannot be read or unpacked, or is too large.
     """
     if isinstance(path, Source):
         return _unpacked(path)

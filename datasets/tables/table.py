@@ -21,12 +21,16 @@ if TYPE_CHECKING:
 class Table(TextTable):
     """Rows of text under named columns, as `read_table` gives them.
 
-    Methods take and give rows and columns from 0. Every error is a `TableError`, which names the
-    place as the user sees it.
+    The methods count rows and columns from 0. Every error is a `TableError`, which names the place
+    as the user sees it.
     """
 
     def non_numbers(self, column: int) -> list[int]:
-        """The rows that hold words: neither a number, nor a missing or unreadable value."""
+        """Return the rows whose cell is neither a number, nor a missing or unreadable value.
+
+        Args:
+            column: The column to look at.
+        """
         if self._columns.plain(column):
             return []
         cells = self._columns.cells(column)
@@ -34,7 +38,11 @@ class Table(TextTable):
         return [row for row, cell in enumerate(cells) if cell in words]
 
     def is_numeric(self, column: int) -> bool:
-        """Whether a column has numbers and no words, and is not declared nominal."""
+        """Return whether a column has numbers and no words, and is not declared nominal.
+
+        Args:
+            column: The column to look at.
+        """
         if column in self.nominal:
             return False
         if plain := self._columns.plain(column):
@@ -43,7 +51,11 @@ class Table(TextTable):
         return bool(cells) and all(map(parse_number, cells - UNREADABLE))
 
     def column_unit(self, column: int) -> str:
-        """The unit of the first cell that shows one, or else that of the heading, or else ""."""
+        """Return the unit of the first cell that shows one, or else that of the heading, or "".
+
+        Args:
+            column: The column to look at.
+        """
         heading = self.unit(column)
         if not self._columns.plain(column):
             for row, cell in enumerate(self._columns.cells(column)):
@@ -53,7 +65,15 @@ class Table(TextTable):
         return heading
 
     def measures(self, column: int, *, fractions: bool = True) -> list[Measure | None]:
-        """Exact numbers with units, such as 1,200 mm or 24 3/4". `None` is a missing value."""
+        """Return each cell as an exact `value` with its `unit`, or `None` if it is missing.
+
+        Args:
+            column: The column to read.
+            fractions: Whether lengths such as 24 3/4 are read too.
+
+        Raises:
+            TableError: A cell is not a number, or the decimal mark cannot be settled.
+        """
         return read_measures(self, column, fractions)
 
     @overload
@@ -67,10 +87,16 @@ class Table(TextTable):
     def decimals(
         self, column: int, *, missing: bool = False, unit: str | None = None
     ) -> Sequence[Decimal | None]:
-        """Exact numbers. A missing value is refused, or is `None` if `missing` allows it.
+        """Return a column as exact numbers.
 
-        The cells must share one unit, unless `unit` names one to convert them to. A cell without a
-        unit is then taken to be in it.
+        Args:
+            column: The column to read.
+            missing: Whether a missing value is allowed. It is then `None`.
+            unit: The unit to convert the cells to. A cell without a unit is taken to be in it. By
+                default the cells must share one unit.
+
+        Raises:
+            TableError: A cell is missing, is not a number, or is in a unit that does not fit.
         """
         values = read_decimals(self, column, unit)
         if not missing and None in values:
@@ -80,7 +106,16 @@ class Table(TextTable):
     def floats(
         self, column: int, *, missing: bool = True, unit: str | None = None
     ) -> "NDArray[np.float64]":
-        """Finite numbers, in `unit` as for `decimals`. A missing value is NaN, or is refused."""
+        """Return a column as an array of finite numbers.
+
+        Args:
+            column: The column to read.
+            missing: Whether a missing value is allowed. It is then NaN.
+            unit: The unit to convert the cells to, as for `decimals`.
+
+        Raises:
+            TableError: A cell is missing, is not a number, or is in a unit that does not fit.
+        """
         import numpy as np
 
         plain = self._columns.plain(column)
@@ -93,7 +128,14 @@ class Table(TextTable):
         return np.array([np.nan if value is None else float(value) for value in exact])
 
     def split(self, *labels: str) -> tuple["Table", "Table"]:
-        """The ordinary rows, and those whose first cell with text is a label such as "capacity"."""
+        """Set apart the rows that have certain labels.
+
+        Args:
+            *labels: Words such as "capacity". A row's label is its first cell with text.
+
+        Returns:
+            A table of the ordinary rows, and a table of the rows with one of the labels.
+        """
         keys = set(map(key, labels))
         firsts = [first_text(cells) for _, cells in self.rows]
         special = {text for text in set(firsts) if not keys.isdisjoint(heading_keys(text))}
@@ -103,10 +145,11 @@ class Table(TextTable):
         )
 
     def set_aside(self, *kinds: Kind) -> "Table":
-        """The rows that the reader did not take as data, under this table's columns.
+        """Return the rows that the reader did not take as data, under this table's columns.
 
-        `kinds` chooses among "title", "summary", "footnote", "comment" and "other"; the default
-        is all of them.
+        Args:
+            *kinds: Any of "title", "summary", "footnote", "comment" and "other". The default is
+                all.
         """
         rows, width = [], len(self.names)
         for kind, (number, cells) in self._journal.aside:
@@ -122,10 +165,13 @@ class Table(TextTable):
         return [row for row, n in enumerate(self.row_numbers) if n in numbers] if numbers else []
 
     def transposed(self, reserve: Reserve | None = None) -> "Table":
-        """The table of a file whose records run across the columns.
+        """Return the table of a file whose records run across the columns.
 
         The first column gives the headings, and the headings become the first column. Messages
-        still name cells as the file has them. `reserve` is as for `read_table`.
+        still name cells as the file has them.
+
+        Args:
+            reserve: Tells the records that are never taken for summaries, as for `read_table`.
         """
         old, lines = self._journal, list(self.rows)
         if self.has_header:
@@ -145,23 +191,40 @@ class Table(TextTable):
         return table if old.keeps_all else without_summaries(table, reserve)
 
     def use(self, column: int, role: str, unit: str | None = None) -> None:
-        """Record the role that a column plays, and its unit, by default `column_unit`."""
+        """Record the role that a column plays.
+
+        Args:
+            column: The column.
+            role: What it is used as, such as "width".
+            unit: The unit that it is read in. The default is its `column_unit`.
+        """
         self._journal.roles[column] = role, self.column_unit(column) if unit is None else unit
 
     def ignore(self, column: int, reason: str) -> None:
-        """Record why a column is not used."""
+        """Record that a column is not used.
+
+        Args:
+            column: The column.
+            reason: Why it is not used, in words for the user.
+        """
         self._journal.roles.pop(column, None)
         self._journal.ignored[column] = reason
 
     def skip(self, row: int, reason: str, option: str | None = None) -> None:
-        """Record that a row is not taken as data. With the `option` that keeps it, note it too."""
+        """Record that a row is not taken as data. The row stays in the table.
+
+        Args:
+            row: The row.
+            reason: Why it is not data, in words for the user.
+            option: The option that would keep it. If there is one, the user also gets a note.
+        """
         if not self._across:
             self._journal.skip(self.rows[row], "other", reason, option)
         if option:
             self.guess(f"not taken as data: {reason}", option, row)
 
     def reading(self) -> ReadingRecord:
-        """The record of how the table has been read so far."""
+        """Return the record of how the table has been read so far."""
         journal = self._journal
         used, unused = [], []
         for column, name in enumerate(self.names):

@@ -37,10 +37,13 @@ class TextTable:
     names: Sequence[str]
     """The headings. A column without one is "column 3"."""
     rows: Sequence[Row] = field(repr=False)
+    """Each row's `number` in the file, and its `cells` as text."""
     has_header: bool = True
+    """Whether the names come from the source, and were not made up."""
     decimal: Mark | None = None
     """The decimal mark, if the user or the format fixes it."""
     delimiter: str | None = None
+    """What separates the columns, if the source is delimited text."""
     notes: list[str] = field(default_factory=list)
     """What was skipped or assumed. Reading columns adds to it, so show it afterwards."""
     titles: Sequence[Row] = ()
@@ -71,7 +74,17 @@ class TextTable:
         return self.names[0] == ROW_NAMES
 
     def find(self, *synonyms: str) -> int | None:
-        """The column with the earliest of these headings, in any case and with any unit."""
+        """Look for a column by its heading, in any case and with any unit.
+
+        Args:
+            *synonyms: The headings that it may have. An earlier one wins over a later one.
+
+        Returns:
+            The column, or `None` if there is none.
+
+        Raises:
+            TableError: Two columns have the heading that matches.
+        """
         keys = [heading_keys(name) for name in self.names] if self.has_header else []
         for synonym in map(key, synonyms):
             found = [column for column, own in enumerate(keys) if synonym in own]
@@ -83,7 +96,14 @@ class TextTable:
         return None
 
     def require(self, *synonyms: str) -> int:
-        """As `find`, but the column must be there."""
+        """Return the column that `find` finds, which must be there.
+
+        Args:
+            *synonyms: The headings that it may have.
+
+        Raises:
+            TableError: No column has such a heading, or two have.
+        """
         if (column := self.find(*synonyms)) is None:
             names = ", ".join(map(quoted, self.names[:12]))
             seen = f"the columns are {names}" if self.has_header else "there is no header"
@@ -91,7 +111,14 @@ class TextTable:
         return column
 
     def column(self, choice: str | int) -> int:
-        """The column that a user names, or gives by its position from 1."""
+        """Return the column that a user has chosen.
+
+        Args:
+            choice: Its heading, or its position from 1.
+
+        Raises:
+            TableError: There is no such column, or several have that heading.
+        """
         if isinstance(choice, str) and choice in self.names:
             if self.names.count(choice) > 1:
                 raise self.error(f"several columns are named {quoted(choice)}; give a position")
@@ -105,15 +132,30 @@ class TextTable:
         return column
 
     def unit(self, column: int) -> str:
-        """The unit in a heading: "mm" for "Width [millimetres]", and "" if there is none."""
+        """Return the unit in a heading, such as "mm" for "Width [millimetres]", or else "".
+
+        Args:
+            column: The column whose heading is read.
+        """
         return split_heading(self.names[column])[1]
 
     def take(self, rows: Sequence[int]) -> Self:
-        """Some of the rows. They keep their numbers, and the notes and evidence of the whole."""
+        """Return a table of some of the rows.
+
+        They keep their numbers in the file. The new table shares its notes with the whole, and
+        settles its decimal marks from the whole.
+
+        Args:
+            rows: The rows to take, in the order in which they are wanted.
+        """
         return replace(self, rows=self._columns.take(rows), _whole=self._source)
 
     def where(self, row: int | None = None, column: int | None = None) -> str:
-        """A place in words, such as "orders.csv, row 3, column 'Width'"."""
+        """Return a place in words, such as "orders.csv, row 3, column 'Width'".
+
+        Args:
+            row, column: The place. Either or both may be left out.
+        """
         number, position, heading = self._locate(row, column)
         parts = [self.place] if number is None else [self.place, f"row {number}"]
         if heading is not None:
@@ -123,24 +165,45 @@ class TextTable:
         return ", ".join(parts)
 
     def error(self, cause: str, row: int | None = None, column: int | None = None) -> TableError:
-        """The error to raise for a fault in the table, or in one row, column or cell of it."""
+        """Return the error to raise for a fault in the table.
+
+        Args:
+            cause: What is wrong.
+            row, column: Where it is wrong, if that is known.
+        """
         return TableError(f"{self.where(row, column)}: {cause}", cause, *self._locate(row, column))
 
     def guess(
         self, message: str, option: str, row: int | None = None, column: int | None = None
     ) -> None:
-        """Record and note something that was assumed, with the option that overrides it."""
+        """Record something that was assumed, and add it to the `notes`.
+
+        Args:
+            message: What was assumed.
+            option: The option that overrides it.
+            row, column: The place that it concerns, if there is one.
+        """
         number, position, _ = self._locate(row, column)
         self._journal.guess(self.where(row, column), message, option, number, position)
 
     def texts(self, column: int) -> list[str]:
-        """The cells as written, without the spaces round them."""
+        """Return the cells as they are written, without the spaces round them.
+
+        Args:
+            column: The column to read.
+        """
         return list(map(str, self._columns.cells(column)))
 
     def labels(self, column: int) -> list[str | None]:
-        """The cells as text, with `None` for a missing value such as "", "?" or "NA".
+        """Return the cells as text, with `None` for a missing value such as "", "?" or "NA".
 
         An accent is one character with its letter, however the file stores it.
+
+        Args:
+            column: The column to read.
+
+        Raises:
+            TableError: A cell holds an error, or a formula whose value was not saved.
         """
         missing = MISSING.difference(self.nominal.get(column, ()))
         cells = self._readable(column)
@@ -148,7 +211,11 @@ class TextTable:
         return list(map(known.get, cells))
 
     def unreadable(self, column: int) -> list[int]:
-        """The rows that hold an error such as #REF!, or a formula whose value was not saved."""
+        """Return the rows that hold an error such as #REF!, or a formula without a saved value.
+
+        Args:
+            column: The column to look at.
+        """
         if self._columns.plain(column):
             return []
         return [row for row, cell in enumerate(self._columns.cells(column)) if cell in UNREADABLE]

@@ -27,14 +27,20 @@ _WORKBOOK_ROWS = 1_048_575
 
 
 class Sheet(NamedTuple):
-    """A table of results: its `name`, its `columns`, and `rows` of text, numbers or `None`."""
+    """A table of results.
+
+    Attributes:
+        name: The name of its sheet in a workbook.
+        columns: The headings.
+        rows: The cells of each row, which are text, numbers or `None`.
+    """
 
     name: str
     columns: Sequence[str]
     rows: Iterable[Sequence[object]]
 
     def to_frame(self) -> "DataFrame":
-        """The sheet as a pandas DataFrame, with exact numbers as integers or floats."""
+        """Return the sheet as a pandas DataFrame, with exact numbers as integers or floats."""
         from pandas import DataFrame, Index
 
         rows = [list(map(_for_frame, row)) for row in self.rows]
@@ -42,7 +48,11 @@ class Sheet(NamedTuple):
 
 
 def to_frames(sheets: Iterable[Sheet]) -> dict[str, "DataFrame"]:
-    """Each of `sheets` as a pandas DataFrame, by its name."""
+    """Return sheets as pandas DataFrames, by their names.
+
+    Args:
+        sheets: The sheets to convert.
+    """
     return {sheet.name: sheet.to_frame() for sheet in sheets}
 
 
@@ -55,7 +65,12 @@ def _for_frame(value: object) -> object:
 def check_table_path(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
     """Refuse, before any work is done, a path that `write_table` would refuse.
 
-    Raises `InputError` if `path` has an unknown suffix, cannot be written, or is among `inputs`.
+    Args:
+        path: The file that is to be written.
+        inputs: Files that must not be overwritten.
+
+    Raises:
+        InputError: The path has an unknown suffix, cannot be written, or is one of the inputs.
     """
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path}: a table's name must end in one of {', '.join(_SUFFIXES)}")
@@ -65,11 +80,17 @@ def check_table_path(path: StrPath, inputs: Iterable[StrPath] = ()) -> None:
 def write_table(
     path: StrPath, sheet: Sheet, *more: Sheet, finish: Callable[["Workbook"], None] | None = None
 ) -> None:
-    """Write `sheet` to `path`, atomically, as CSV or as a workbook, whichever the suffix says.
+    """Write a table as delimited text or as a workbook, atomically.
 
-    A workbook also holds the sheets in `more`, and is handed to `finish` as an openpyxl workbook
-    before it is saved. Raises `InputError` for a path that `check_table_path` refuses, and for
-    more rows than a workbook can hold.
+    Args:
+        path: A name that ends in .csv, .txt, .tsv or .xlsx, which chooses the format.
+        sheet: The table.
+        *more: Further sheets. Only a workbook holds them.
+        finish: A function that gets the openpyxl workbook before it is saved.
+
+    Raises:
+        InputError: `check_table_path` refuses the path, or a sheet has more rows than a workbook
+            can hold.
     """
     check_table_path(path)
     suffix = Path(path).suffix.lower()
@@ -85,7 +106,12 @@ def write_table(
 
 
 def csv_text(sheet: Sheet, delimiter: str = ",") -> str:
-    """The text of `sheet` as CSV, with `delimiter` between the columns."""
+    """Return a table as the text of a CSV file.
+
+    Args:
+        sheet: The table.
+        delimiter: The character between the columns.
+    """
     text = io.StringIO()
     plain = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     guarded = csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL)

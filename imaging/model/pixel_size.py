@@ -82,12 +82,20 @@ class PixelSize:
         return f"{' x '.join(f'{side:.6g}' for side in sides)} {self.unit}".strip()
 
     def proportions(self, is_volume: bool) -> tuple[float, ...]:
-        """Return the sides, depth first and width last, as multiples of the shortest."""
+        """Return the sides, depth first and width last, as multiples of the shortest.
+
+        Args:
+            is_volume: Whether the depth is included. If it is unknown, it is the shorter side.
+        """
         sides = (self.z or min(self.x, self.y), self.y, self.x) if is_volume else (self.y, self.x)
         return tuple(side / min(sides) for side in sides)
 
     def measure(self, is_volume: bool) -> tuple[float, str]:
-        """Return the area of a pixel or the volume of a voxel, and its unit."""
+        """Return the area of a pixel or the volume of a voxel, and its unit.
+
+        Args:
+            is_volume: Whether the volume is wanted. An unknown area or volume is 1 pixel.
+        """
         if self.unit and not is_volume:
             return self.x * self.y, f"{self.unit}²"
         if self.unit and self.z is not None:

@@ -29,13 +29,15 @@ class GreyImage:
     """An image in memory, as `read_image` gives it. `segment` takes it in place of an array."""
 
     grey: Pixels
-    """The axes of a stack, if any; then rows and columns."""
+    """The levels. The axes of a stack come first, if there are any, and then rows and columns."""
     mask: Mask | None = None
     """False where the image is wholly transparent, or has no data."""
     source: str = "grey"
     """What the levels are: the file's grey, its luma, or one channel."""
     notes: tuple[str, ...] = ()
+    """What the reader assumed or noticed, for the user to see."""
     calibration: Calibration = field(default_factory=Calibration, repr=False)
+    """The size of a pixel and the file's geometry, which `write_labels` passes on."""
     reading: ImageRecord | None = field(default=None, repr=False)
     """How the file was read."""
 
@@ -59,7 +61,9 @@ class OpenImage:
     reading: ImageRecord
     """How the file is read."""
     notes: tuple[str, ...]
+    """What the reader assumed or noticed, for the user to see."""
     calibration: Calibration = field(repr=False)
+    """The size of a pixel and the file's geometry, which `write_labels` passes on."""
 
 
 def read_image(
@@ -117,8 +121,14 @@ def open_image(
 ) -> OpenImage:
     """Open a stack of any size, so that `segment` and `write_labels` take it a page at a time.
 
-    The arguments and the errors are those of `read_image`. Damage within a large stack shows
-    only when that page is read.
+    Args:
+        source, channel, ignore_alpha, series, levels, pixel_size: As for `read_image`.
+
+    Returns:
+        The open image, with the record of how it is read.
+
+    Raises:
+        InputError: As for `read_image`. Damage in a large stack shows only when that page is read.
     """
     options = ReadOptions(
         channel=None if channel is None else str(channel),

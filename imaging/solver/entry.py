@@ -148,17 +148,25 @@ def _histogram(hist: Any) -> Histogram:
 
 
 def threshold_multiotsu(image: Image | None = None, classes: Classes = 3, **options: Any) -> Levels:
-    """Return the thresholds with the most variance between classes.
+    """Return the thresholds with the most variance between classes (Otsu's criterion).
 
-    The arguments and the errors are those of `segment`.
+    Args:
+        image, classes, **options: As for `segment`.
+
+    Raises:
+        InputError: An argument is out of range, or the image has fewer levels than classes.
     """
     return segment(image, classes, criterion="otsu", advise=False, **options).thresholds
 
 
 def threshold_entropy(image: Image | None = None, classes: Classes = 3, **options: Any) -> Levels:
-    """Return the thresholds with the most entropy within classes.
+    """Return the thresholds with the most entropy within classes (Kapur's criterion).
 
-    The arguments and the errors are those of `segment`.
+    Args:
+        image, classes, **options: As for `segment`.
+
+    Raises:
+        InputError: An argument is out of range, or the image has fewer levels than classes.
     """
     return segment(image, classes, criterion="entropy", advise=False, **options).thresholds
 
@@ -166,6 +174,10 @@ def threshold_entropy(image: Image | None = None, classes: Classes = 3, **option
 def threshold_gaussian(image: Image | None = None, classes: Classes = 3, **options: Any) -> Levels:
     """Return the minimum-error thresholds of a fitted Gaussian mixture.
 
-    The arguments and the errors are those of `segment`.
+    Args:
+        image, classes, **options: As for `segment`.
+
+    Raises:
+        InputError: An argument is out of range, or the image has fewer levels than classes.
     """
     return segment(image, classes, criterion="gaussian", advise=False, **options).thresholds

@@ -49,7 +49,7 @@ def read_problems(
         instance: Read only this problem, by its position from 0 or by its name.
         capacities: Amounts by the resource's name. They override the file's.
         require: Items that must be chosen.
-        exclude: Items that must be left.
+        exclude: Items that must not be chosen.
         value_column: The column of the values, where its heading does not say so.
         name_column: The column of the items' names, likewise.
         layout: "table", "mknap1", "mknap2" or "gk", where the file does not show it.
@@ -100,9 +100,14 @@ def read_problems(
 
 
 def read_problem(path: TableSource, **options: Any) -> Problem:
-    """Read one problem. The arguments and errors are those of `read_problems`.
+    """Return the one problem in a table of items or an OR-Library file.
 
-    A file that holds several is refused, unless `instance` chooses one.
+    Args:
+        path, **options: As for `read_problems`.
+
+    Raises:
+        InputError: `read_problems` refuses the file, or it holds several problems and `instance`
+            does not choose one.
     """
     problems = read_problems(path, **options)
     if len(problems) > 1:

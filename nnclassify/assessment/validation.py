@@ -46,7 +46,7 @@ class Comparison:
 
     @property
     def status(self) -> str:
-        """Of the exact solver's answer."""
+        """The status of the exact solver's answer."""
         if self.exact is None:
             return "unknown"
         proved = self.exact - self.bound <= PROVED_GAP and self.de >= self.bound - PROVED_GAP
@@ -66,28 +66,29 @@ class Validation:
     """DE beside the two exact solvers, as `validate` gives it."""
 
     loss: Comparison
-    """Cross-entropy with weight decay, on all rows."""
+    """The cross-entropy with weight decay on all rows: that of `de`, `exact` and the `bound`."""
     errors: Comparison
-    """Training errors, on a sample."""
+    """The same three figures for the number of training errors on a sample of the rows."""
     reading: ReadingRecord | None = field(default=None, repr=False)
+    """How the table was read."""
 
     method = "de"
 
     @property
     def status(self) -> str:
-        """Optimal if DE is proved to have reached both minima, the loss to six decimals."""
+        """It is "optimal" if DE is proved to have reached both minima, and otherwise "feasible"."""
         reached = abs(self.loss.de - self.loss.bound) < SAME_LOSS
         reached = reached and self.errors.de == self.errors.bound
         return "optimal" if reached else "feasible"
 
     def to_frame(self) -> "DataFrame":
-        """A row for the loss, and one for the errors."""
+        """Return a DataFrame with a row for the loss and a row for the errors."""
         loss, errors = self.loss.to_dict(), self.errors.to_dict()
         rows = [["loss", *loss.values()], ["errors", *errors.values()]]
         return Sheet("Validation", ["minimised", *loss], rows).to_frame()
 
     def to_dict(self) -> dict[str, Any]:
-        """What `nnclassify validate --json` prints."""
+        """Return what `nnclassify validate --json` prints."""
         reading = self.reading and self.reading.to_dict()
         parts = {"loss": self.loss.to_dict(), "errors": self.errors.to_dict()}
         return {"status": self.status, "method": self.method, **parts, "reading": reading}
@@ -103,11 +104,25 @@ def validate(
     time_limit: float | Deadline | None = TIME_LIMIT,
     max_evals: int | None = None,
 ) -> Validation:
-    """Compare DE's loss with the convex optimum, and its errors on `rows` rows with a MILP's.
+    """Compare DE with exact solvers, on a network without a hidden layer.
 
-    Neither side sees the other's answer. `max_evals` is for each of the two searches, and
-    `time_limit` for all. The other arguments are as for `train`. It returns a `Validation`, and
-    raises `InputError` if `rows` is more than the MILP can take.
+    DE's loss is compared with the convex optimum, and its number of errors on a sample with the
+    fewest that a MILP finds. Neither side sees the other's answer.
+
+    Args:
+        data: The rows, as `read_dataset` gives them.
+        rows: The size of the sample on which the errors are counted.
+        weight_decay: The penalty on large weights in the loss.
+        algorithm: A name from `desuite algorithms`, or an algorithm object.
+        seed: The seed of the searches and of the sample.
+        time_limit: The most seconds for both comparisons together, or a `Deadline`.
+        max_evals: The most evaluations in each of the two searches.
+
+    Returns:
+        Both comparisons. Losses count as equal if they agree to six decimals.
+
+    Raises:
+        InputError: A setting is out of range, or the sample is larger than the MILP can take.
     """
     require_count("rows", rows, 2)
     check_limit(min(rows, len(data)), MAX_EXACT_ROWS, "rows for the MILP", "give fewer with --rows")

@@ -34,7 +34,15 @@ T = TypeVar("T")
 
 
 def save_model(model: Model, path: StrPath) -> None:
-    """Write a model to `path` as JSON, atomically. Raises `InputError` if it cannot be written."""
+    """Write a model as JSON, atomically.
+
+    Args:
+        model: What `train` or `load_model` gave, or an estimator's `model_`.
+        path: The file to write.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     network = model.network
     features = [{"kind": _KINDS[type(each)], **asdict(each)} for each in model.features]
     document = {
@@ -62,9 +70,13 @@ def _least_version(model: Model) -> int:
 
 
 def load_model(path: StrPath) -> Model:
-    """Read the model that `save_model` or `nnclassify train` wrote to `path`.
+    """Return the model in a file.
 
-    Raises `InputError` for anything but a whole and consistent model of a known version.
+    Args:
+        path: A file that `save_model` or `nnclassify train` wrote.
+
+    Raises:
+        InputError: The file is damaged, is no model, or is of a newer version.
     """
     source = read_source(path)
     try:

@@ -27,17 +27,19 @@ class Prediction:
     """A model's answer for each row of a table."""
 
     classes: tuple[str, ...]
+    """The model's classes, in the order of the probabilities."""
     rows: list[int] = field(repr=False)
     """Each row's number in its file, as an editor shows it."""
     probabilities: Floats = field(repr=False)
     """A row for each row of the table, and a column for each class."""
     scores: Scores | None
-    """Against the table's own labels, if it has some that the model knows."""
+    """How the answers compare with the table's own labels, if it has some that the model knows."""
     notes: list[str]
     """What was assumed or looks wrong, for the user to see."""
     kept: dict[str, list[Any]] = field(default_factory=dict, repr=False)
     """The columns that were carried through, by name."""
     reading: ReadingRecord | None = field(default=None, repr=False)
+    """How the table was read."""
 
     @property
     def labels(self) -> list[str]:
@@ -45,7 +47,7 @@ class Prediction:
         return [self.classes[answer] for answer in self.probabilities.argmax(axis=1)]
 
     def sheet(self) -> Sheet:
-        """Each row's number, its kept cells, its class and its probabilities."""
+        """Return a table of each row's number, its kept cells, its class and its probabilities."""
 
         def rows() -> Iterator[list[object]]:
             leading = zip(self.rows, *self.kept.values(), self.labels, strict=True)
@@ -57,16 +59,16 @@ class Prediction:
         return Sheet("Predictions", [row, *kept, *answers], rows())
 
     def to_frame(self) -> "DataFrame":
-        """The table of `sheet` as a DataFrame."""
+        """Return the table of `sheet` as a DataFrame."""
         return self.sheet().to_frame()
 
     def to_frames(self) -> dict[str, "DataFrame"]:
-        """The table "Predictions", and with the table's own labels "Classes" and "Confusion"."""
+        """Return the DataFrame "Predictions", and with `scores` also "Classes" and "Confusion"."""
         sheets = [self.sheet(), *(self.scores.sheets() if self.scores else ())]
         return {sheet.name: sheet.to_frame() for sheet in sheets}
 
     def to_dict(self) -> dict[str, Any]:
-        """What `nnclassify predict --json` prints."""
+        """Return what `nnclassify predict --json` prints."""
         return {
             "classes": list(self.classes),
             "rows": self.rows,
@@ -86,7 +88,7 @@ def predict(
     format: TableFormat | None = None,
     keep: ColumnChoice | Iterable[ColumnChoice] = (),
 ) -> Prediction:
-    """Classify every row of a table, and return the answers as a `Prediction`.
+    """Classify every row of a table.
 
     Args:
         model: What `train` or `load_model` gave.
@@ -94,6 +96,9 @@ def predict(
             by name, and others are ignored.
         format: What the file does not settle by itself.
         keep: Columns to carry through to the answers, by name or by position from 1.
+
+    Returns:
+        The class and the probabilities of each row, and scores if the table has labels.
 
     Raises:
         InputError: The table lacks a column, or holds a value that cannot be read or converted.

@@ -26,7 +26,7 @@ MOST_NAMED = 4
 def open_table(
     source: TableSource, format: TableFormat | None, expect: Iterable[str] = ()
 ) -> Table:
-    """A file, a DataFrame, "-" for standard input, or "uci:NAME"."""
+    """Read a file, a DataFrame, "-" for standard input, or "uci:NAME"."""
     if name := uci_name(source):
         from ...datasets import read_uci  # Its HTTP client is slow to load.
 
@@ -48,7 +48,7 @@ def read_dataset(
     numeric: Iterable[ColumnChoice] = (),
     date_order: DateOrder | None = None,
 ) -> Dataset:
-    """Read a table to train on, and return it as a `Dataset`. Show its `notes` to the user.
+    """Read a table to train on.
 
     Columns are given by name or by position from 1.
 
@@ -62,6 +62,9 @@ def read_dataset(
         numeric: Columns whose values are numbers, even if they look like ids or codes. Words in
             them count as missing.
         date_order: "dmy" or "mdy", for dates such as 03/04/2025 that could be either.
+
+    Returns:
+        The labelled rows. Their `notes` say what was assumed, so show them to the user.
 
     Raises:
         InputError: The table cannot be read, lacks a named column, or has no usable label.
@@ -103,10 +106,18 @@ def read_dataset(
 
 
 def read_costs(source: TableSource, classes: tuple[str, ...]) -> Floats:
-    """Read a cost matrix, and return it with its rows and columns in the order of `classes`.
+    """Read what it costs to give each answer to an example of each class.
 
-    `source` is a file or a DataFrame with the true classes down its first column (or its index),
-    and the answers along its header. Raises `InputError` unless both name each class once.
+    Args:
+        source: A file or a DataFrame. It has the true classes down its first column (or in its
+            index), and the answers along its header.
+        classes: The names of the classes, such as a data set's `classes`.
+
+    Returns:
+        The costs, with the rows and the columns in the order of `classes`.
+
+    Raises:
+        InputError: The rows or the columns do not name each class once, or a cost is no number.
     """
     table = read_table(source, TableFormat(header=True, keep_rows="all"))
     rows, answers = table.texts(0), list(table.names[1:])

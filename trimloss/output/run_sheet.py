@@ -31,10 +31,13 @@ class _Block(NamedTuple):
 
 
 def run_sheet(schedule: Schedule) -> str:
-    """Lay out the run sheet of a schedule.
+    """Lay out the pages that an operator works from.
 
     Each job starts a page, and every page names its product, the machine and the date. A pattern
     is kept together with its runs, its diagram, its knives and the orders at each position.
+
+    Args:
+        schedule: What `plan_book` or `check_book` gives.
 
     Returns:
         A self-contained HTML page that is ready to print. It has no script.

@@ -32,7 +32,7 @@ ROLES = {
     "priority": "Which orders are served first when stock is short. 1 is the highest.",
     "ignore": "The column is not used.",
 }
-"""What a column can be, with a sentence on each."""
+"""The roles that a column of an order book can have, each with a sentence that explains it."""
 
 
 def words(text: str) -> tuple[str, ...]:

@@ -44,6 +44,11 @@ class Job:
         return material_of(self.product)
 
     def about(self, message: str) -> str:
+        """Return a message with the job's name in front, if the job has a name.
+
+        Args:
+            message: Something that is said of the job.
+        """
         return f"{self.name}: {message}" if self.name else message
 
 
@@ -72,7 +77,11 @@ class OrderBook:
 
     @property
     def problem(self) -> Problem:
-        """The problem of a book with one job."""
+        """The problem of a book with one job.
+
+        Raises:
+            InputError: The book has several jobs.
+        """
         if len(self.jobs) != 1:
             raise InputError(f"the orders make {len(self.jobs)} jobs; use plan_book, or choose one")
         return self.jobs[0].problem
