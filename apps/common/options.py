@@ -23,18 +23,31 @@ _reading = partial(Option, rich_help_panel=READING)
 
 Method = Annotated[
     controls.Method,
-    _search("--method", help="Search with DE alone (de), the exact solver alone, or both (auto)."),
+    _search(
+        "--method",
+        help="Search with DE alone (de), with the exact solver alone (exact), or with both (auto).",
+    ),
 ]
 Algorithm = Annotated[
     str | None,
-    _search("--algorithm", metavar="NAME", help="The DE variant; 'desuite algorithms' lists them."),
+    _search(
+        "--algorithm",
+        metavar="NAME",
+        help="Search with this variant of DE. 'desuite algorithms' lists them.",
+    ),
 ]
 Seed = Annotated[
-    int | None, _search("--seed", min=0, metavar="N", help="The seed of the random numbers.")
+    int | None,
+    _search("--seed", min=0, metavar="N", help="Start the random numbers from this seed."),
 ]
 TimeLimit = Annotated[
     float | None,
-    _search("--time-limit", min=0, metavar="SECONDS", help="Stop all solving after this time."),
+    _search(
+        "--time-limit",
+        min=0,
+        metavar="SECONDS",
+        help="End the whole command within this time, with the best answer so far.",
+    ),
 ]
 MaxEvals = Annotated[
     int | None,
@@ -46,7 +59,7 @@ MaxEvals = Annotated[
     ),
 ]
 Workers = Annotated[
-    int, _search("--workers", metavar="N", help="How many cores to use, or -1 for all.")
+    int, _search("--workers", metavar="N", help="Use this many cores. -1 stands for all of them.")
 ]
 Scheduler = Annotated[
     str | None,
@@ -61,34 +74,53 @@ Plot = Annotated[
 ]
 Files = Annotated[
     list[Path] | None,
-    _output("-o", "--output", metavar="FILE", help="Save as .json, .xlsx or .csv. Repeatable."),
+    _output("-o", "--output", metavar="FILE", help="Save the answer as .json, .xlsx or .csv."),
 ]
 Sheet = Annotated[
     str | None,
-    _reading("--sheet", metavar="NAME", help="A workbook's sheet, by name or by position from 1."),
+    _reading(
+        "--sheet",
+        metavar="NAME",
+        help="Read this sheet of a workbook. Give its name, or its position from 1.",
+    ),
 ]
 DecimalMark = Annotated[
     Literal["point", "comma"] | None,
-    _reading("--decimal", help="The decimal mark, where a number such as 1,250 is ambiguous."),
+    _reading(
+        "--decimal",
+        help="Say which mark starts the decimals, where a number such as 1,250 could be read "
+        "in two ways.",
+    ),
 ]
 Delimiter = Annotated[
     str | None,
-    _reading("--delimiter", metavar="CHAR", help="What parts columns: a character, tab or space."),
+    _reading(
+        "--delimiter",
+        metavar="CHAR",
+        help="Say what separates the columns. Give a character, or the word tab or space.",
+    ),
 ]
 Charset = Annotated[
     str | None,
-    _reading("--charset", metavar="NAME", help="A text file's encoding, such as cp1251."),
+    _reading(
+        "--charset", metavar="NAME", help="Read a text file in this encoding, such as cp1251."
+    ),
 ]
 HeaderRow = Annotated[
     int | None,
-    _reading("--header-row", metavar="N", help="The row that names the columns, or 0 for none."),
+    _reading(
+        "--header-row",
+        metavar="N",
+        help="Take the column names from this row. Give 0 if no row has them.",
+    ),
 ]
 KeepRows = Annotated[
     list[str] | None,
     _reading(
         "--keep-rows",
         metavar="ROWS",
-        help="Take these rows as data, though they look like totals or footnotes: 5,7-9 or all.",
+        help="Take these rows as data, though they look like totals or footnotes. Give "
+        "numbers such as 5,7-9, or the word all.",
     ),
 ]
 SkipRows = Annotated[
@@ -99,11 +131,15 @@ RowNames = Annotated[
     bool | None,
     _reading(
         "--row-names/--no-row-names",
-        help="Whether each row starts with a name that has no heading, as R writes it.",
+        help="Say whether each row starts with a name that has no heading, as R writes it.",
     ),
 ]
 NoFillMerged = Annotated[
-    bool, _reading("--no-fill-merged", help="Read a merged cell's value in its first cell alone.")
+    bool,
+    _reading(
+        "--no-fill-merged",
+        help="Give a merged cell's value to its first cell alone, and leave the others blank.",
+    ),
 ]
 ErrorsAsMissing = Annotated[
     bool,

@@ -13,7 +13,8 @@ from ..common.terminal import show, show_json
 
 def algorithms(
     name: Annotated[
-        str | None, Argument(metavar="[NAME]", help="Show this one's source and parameters.")
+        str | None,
+        Argument(metavar="[NAME]", help="Show the source and the parameters of this algorithm."),
     ] = None,
     json: options.Json = False,
 ) -> None:

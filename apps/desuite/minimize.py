@@ -22,7 +22,8 @@ def minimize(
         str,
         Argument(
             metavar="OBJECTIVE",
-            help="FILE.py:FUNCTION, or a command in quotes whose output ends with the value.",
+            help="Minimise this. It is FILE.py:FUNCTION, or a command in quotes whose output "
+            "ends with the value.",
         ),
     ],
     problem: ProblemOptions,

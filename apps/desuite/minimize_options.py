@@ -15,16 +15,24 @@ Texts = list[str] | None
 class ProblemOptions:
     bounds: Annotated[
         Texts,
-        Option(metavar="[NAME=]LOW:HIGH[:log]", help="A variable's range. Give it once for each."),
+        Option(
+            metavar="[NAME=]LOW:HIGH[:log]",
+            help="Add a variable with this range. With :log it is searched on a logarithmic scale.",
+        ),
     ] = None
     dimension: Annotated[
-        int | None, Option(min=1, metavar="N", help="Repeat a single --bounds N times.")
+        int | None,
+        Option(min=1, metavar="N", help="Make N variables with the range of a single --bounds."),
     ] = None
     integer: Annotated[
-        Texts, Option(metavar="NAME", help="Make this variable, or 'all', a whole number.")
+        Texts,
+        Option(
+            metavar="NAME",
+            help="Make this variable a whole number. The word all stands for every variable.",
+        ),
     ] = None
     choice: Annotated[
-        Texts, Option(metavar="NAME=A,B,C", help="A variable that takes one of these options.")
+        Texts, Option(metavar="NAME=A,B,C", help="Add a variable that takes one of these options.")
     ] = None
     by_name: Annotated[
         bool,
@@ -33,10 +41,16 @@ class ProblemOptions:
         ),
     ] = False
     constraint: Annotated[
-        Texts, Option(metavar="FILE.py:FUNCTION", help="A function whose values must be 0 or less.")
+        Texts,
+        Option(
+            metavar="FILE.py:FUNCTION",
+            help="Accept only points at which this function's values are 0 or less.",
+        ),
     ] = None
     maximize: Annotated[bool, Option("--maximize", help="Seek the largest value.")] = False
-    target: Annotated[float | None, Option(metavar="VALUE", help="Stop at this value.")] = None
+    target: Annotated[
+        float | None, Option(metavar="VALUE", help="Stop once the value is as good as this.")
+    ] = None
     noisy: Annotated[
         bool, Option("--noisy", help="Say that a point's value varies between evaluations.")
     ] = False
@@ -50,22 +64,37 @@ class ProgramOptions:
         list[Path] | None,
         Option(
             metavar="FILE",
-            help="An input file with a {NAME} for each value. It is filled in, and written without "
-            "its suffix .tpl into a new folder, where the program runs. Repeatable.",
+            help="Fill in this input file, which has a {NAME} for each variable. It is written "
+            "without its suffix .tpl into a new folder, and the program runs there.",
         ),
     ] = None
     result_file: Annotated[
         str | None,
-        Option(metavar="NAME", help="Read the values from the end of this file in that folder."),
+        Option(
+            metavar="NAME",
+            help="Read the values from the end of this file in the evaluation's folder, and not "
+            "from the program's output.",
+        ),
     ] = None
     keep_folders: Annotated[
         Path | None, Option(metavar="FOLDER", help="Keep each evaluation's folder in this one.")
     ] = None
     inequalities: Annotated[
-        int, Option(min=0, metavar="N", help="The value is followed by N that must be 0 or less.")
+        int,
+        Option(
+            min=0,
+            metavar="N",
+            help="After the objective's value, the program prints N values that must be 0 or less.",
+        ),
     ] = 0
     equalities: Annotated[
-        int, Option(min=0, metavar="N", help="Those are followed by N that must be 0.")
+        int,
+        Option(
+            min=0,
+            metavar="N",
+            help="After the value and any inequalities, the program prints N values that must be "
+            "0.",
+        ),
     ] = 0
 
 
@@ -101,7 +130,8 @@ class MinimizeOptions:
         int | None,
         Option(
             metavar="N",
-            help="Evaluate in N processes, whose crashes the run survives; -1 is all cores.",
+            help="Evaluate in N processes, so that a crash does not end the run. -1 stands for "
+            "all cores.",
         ),
     ] = None
     batch_size: Annotated[

@@ -29,24 +29,38 @@ def study(
         list[str],
         Argument(
             metavar="PROBLEMS...",
-            help="A suite (ali, ali-shifted, abbas, abbas-shifted, cec2006, cec2008, cec2015, "
-            "kajee, biobjective), SUITE/PROBLEM, or FILE.py:NAME.",
+            help="Run these problems. Each is a suite, SUITE/PROBLEM, or FILE.py:NAME. The "
+            "suites are ali, ali-shifted, abbas, abbas-shifted, cec2006, cec2008, cec2015, "
+            "kajee and biobjective.",
         ),
     ],
     algorithm: Annotated[
         list[str],
         Option(
             metavar="NAME,...",
-            help="NAME, NAME:SETTING=VALUE, FILE.py:NAME, or 'strategies' for Abbas's 42. "
-            "The first is the baseline.",
+            help="Compare these algorithms with the first of them. Each is NAME, "
+            "NAME:SETTING=VALUE or FILE.py:NAME. The word strategies stands for Abbas's 42 "
+            "strategies.",
         ),
     ],
-    runs: Annotated[int, Option(min=1, metavar="N", help="Seeds, counting up from --seed.")] = 10,
+    runs: Annotated[
+        int,
+        Option(
+            min=1,
+            metavar="N",
+            help="Run each algorithm N times on each problem, with seeds that count up from "
+            "--seed.",
+        ),
+    ] = 10,
     dimension: Annotated[
-        int | None, Option(metavar="N", help="Variables of the problems that scale.")
+        int | None,
+        Option(metavar="N", help="Give N variables to the problems whose size can be chosen."),
     ] = None,
     tolerance: Annotated[
-        float | None, Option(min=0, metavar="ERROR", help="The error that counts as a success.")
+        float | None,
+        Option(
+            min=0, metavar="ERROR", help="Count a run as a success once its error is this small."
+        ),
     ] = None,
     full_budget: Annotated[
         bool, Option("--full-budget", help="Do not stop a run at its target.")
@@ -63,7 +77,10 @@ def study(
     as_json: options.Json = False,
     report: options.Report = None,
 ) -> None:
-    """Compare algorithms on test problems or your own. --max-evals is for each run."""
+    """Compare algorithms on test problems or your own.
+
+    --max-evals is for each run, and --time-limit for the whole study.
+    """
     from ...study import run_study
     from ...study.entries import read_problems
     from .study_blocks import pictures, tables

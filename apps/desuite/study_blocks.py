@@ -72,7 +72,10 @@ def _overview(study: Study) -> Iterator[Block]:
         )
     yield _grid("Means over the problems", _OVERALL, study.overall)
     if any(run.success for run in study.runs):
-        yield Note("Solved: problems with a success. Acceleration: the baseline's effort saved.")
+        yield Note(
+            "Solved counts the problems on which at least one run succeeded. Acceleration "
+            "is the share of the baseline's evaluations that is saved."
+        )
     for ranking in study.rankings:
         yield from _ranking(ranking)
 
@@ -106,9 +109,14 @@ def _details(study: Study) -> Iterator[Block]:
         yield Note("With several objectives, the error is the IGD of the front.")
     yield _grid("Success and effort", _EFFORT, study.summaries, "<<")
     if any(run.success for run in study.runs):
-        yield Note("Evaluations: the mean of the successful runs. Performance: that, over Success.")
+        yield Note(
+            "Evaluations is the mean over the successful runs. Performance is that mean "
+            "divided by the share of runs that succeeded."
+        )
     if len(study.algorithms) > 1:
-        yield Note("p: Wilcoxon's rank-sum test of these runs against the baseline's.")
+        yield Note(
+            "The value p is from Wilcoxon's rank-sum test of these runs against the baseline's."
+        )
 
 
 def _grid(title: str, columns: list[Column], records: Sequence[Any], align: str = "<") -> Grid:

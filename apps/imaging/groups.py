@@ -29,17 +29,25 @@ class Preparing:
     background: Annotated[
         str | None,
         _option(
-            "--background", "RADIUS|auto", "Even out the light; give a radius beyond the objects'."
+            "--background",
+            "RADIUS|auto",
+            "Even out uneven lighting. Give a radius that is larger than any object's, or auto.",
         ),
     ] = None
     median: Annotated[
         int | None, _option("--median", "RADIUS", "Smooth away specks with a median filter.")
     ] = None
     level_range: Annotated[
-        str | None, _option("--range", "LOW:HIGH", "Leave out other levels; an end may be open.")
+        str | None,
+        _option(
+            "--range",
+            "LOW:HIGH",
+            "Use only the pixels whose levels lie in this range. You may leave out either end.",
+        ),
     ] = None
     log: Annotated[
-        bool | None, _option("--log/--no-log", None, "Threshold the logarithm of the levels.")
+        bool | None,
+        _option("--log/--no-log", None, "Find the thresholds on the logarithm of the levels."),
     ] = None
 
     def steps(self) -> dict[str, Any]:
@@ -65,14 +73,18 @@ class Objects:
         bool | None, _option("--fill-holes/--no-fill-holes", None, "Fill the holes in objects.")
     ] = None
     split: Annotated[
-        bool | None, _option("--split/--no-split", None, "Count objects that touch apart.")
+        bool | None,
+        _option(
+            "--split/--no-split", None, "Separate objects that touch, so that each is counted."
+        ),
     ] = None
     object_classes: Annotated[
         str | None,
         _option(
             "--object-class",
             "A,B",
-            "The classes that are objects; by default all but the one along the edge.",
+            "Take these classes for objects. By default these are all but the class that "
+            "lies along the image's edge.",
         ),
     ] = None
 
@@ -90,16 +102,27 @@ class Opening:
     channel: Annotated[
         str | None,
         _option(
-            "--channel", "NAME", "A name such as red or DAPI, a position from 1, luma, or all."
+            "--channel",
+            "NAME",
+            "Use this channel. Give a name such as red or DAPI, a position from 1, luma for "
+            "the brightness, or all.",
         ),
     ] = None
     series: Annotated[
-        int | None, _option("--series", "N", "Which of the images in a file or folder, from 1.")
+        int | None,
+        _option(
+            "--series",
+            "N",
+            "Use this one of the images that a file or folder holds. The first is 1.",
+        ),
     ] = None
     pixel_size: Annotated[
         str | None,
         _option(
-            "--pixel-size", "X[,Y,Z]UNIT", "The sides of a pixel, such as 0.65um or 0.5,0.5,2mm."
+            "--pixel-size",
+            "X[,Y,Z]UNIT",
+            "Give the sides of a pixel, such as 0.65um or 0.5,0.5,2mm, so that sizes are "
+            "measured in that unit.",
         ),
     ] = None
     levels: Annotated[

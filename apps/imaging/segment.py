@@ -16,31 +16,48 @@ Sources = Annotated[
     list[str],
     Argument(
         metavar="IMAGE...",
-        help="PNG, JPEG, BMP, TIFF, DICOM or NIfTI files, folders of them, histogram tables, or "
-        "sample:camera.",
+        help="Segment these PNG, JPEG, BMP, TIFF, DICOM or NIfTI files, or folders of them. "
+        "A table of a histogram will do too, and sample:camera is an example.",
     ),
 ]
 Classes = Annotated[
-    str | None, Option("--classes", metavar="N", help="2 to 64 classes, or auto. The default is 3.")
+    str | None,
+    Option(
+        "--classes",
+        metavar="N",
+        help="Divide the image into this many classes, from 2 to 64, or give auto to have "
+        "the number chosen. The default is 3.",
+    ),
 ]
 Criterion = Annotated[
     Literal["entropy", "otsu", "gaussian"] | None,
     Option(
-        "--criterion", help="Kapur's entropy, Otsu's variance (the default), or a Gaussian mixture."
+        "--criterion",
+        help="Choose the thresholds by Kapur's entropy, by Otsu's variance, or by a fit of "
+        "Gaussian curves. The default is otsu.",
     ),
 ]
 Thresholds = Annotated[
-    str | None, Option("--thresholds", metavar="A,B", help="Apply these known thresholds.")
+    str | None,
+    Option("--thresholds", metavar="A,B", help="Apply these thresholds, and search for none."),
 ]
 RecipeFile = Annotated[
     Path | None,
     Option(
-        "--recipe", metavar="FILE", help="Follow a recipe from 'imaging tune'. Options override it."
+        "--recipe",
+        metavar="FILE",
+        help="Follow a recipe that 'imaging tune' wrote. The other options override it.",
     ),
 ]
 Labels = Annotated[
     str | None,
-    Option("-o", "--output", metavar="OUT", help="Write the labels; to a folder for many images."),
+    Option(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="Write an image in which each pixel is the number of its class. For several "
+        "images, name a folder.",
+    ),
 ]
 Volume = Annotated[
     bool, Option("--volume", help="Take a folder, or the files named, as the slices of one stack.")
@@ -59,14 +76,18 @@ Mask = Annotated[
 ]
 InvertMask = Annotated[
     bool,
-    Option("--invert-mask", help="Use the other pixels instead.", rich_help_panel=Opening.heading),
+    Option(
+        "--invert-mask",
+        help="Use only the pixels where the mask is 0.",
+        rich_help_panel=Opening.heading,
+    ),
 ]
 Means = Annotated[
     str | None,
     Option(
         "--means",
         metavar="OUT",
-        help="Write each pixel at its class's mean.",
+        help="Write an image in which each pixel has the mean level of its class.",
         rich_help_panel=OUTPUT,
     ),
 ]
@@ -105,7 +126,12 @@ Bins = Annotated[
     Option("--bins", metavar="N", help="Merge the levels into N bins.", rich_help_panel=SEARCH),
 ]
 Validate = Annotated[
-    bool, Option("--validate", help="Give DE's gap to the exact optimum.", rich_help_panel=SEARCH)
+    bool,
+    Option(
+        "--validate",
+        help="Also run the exact solver, and say how far DE's answer is from the optimum.",
+        rich_help_panel=SEARCH,
+    ),
 ]
 
 

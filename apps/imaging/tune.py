@@ -25,22 +25,32 @@ _PIXELS_A_PICTURE = 300_000
 """Segmenting so many pixels for the report takes as long as drawing one plain figure."""
 
 Images = Annotated[
-    list[str], Argument(metavar="IMAGE...", help="The images to learn from, or a folder of them.")
+    list[str],
+    Argument(metavar="IMAGE...", help="Learn from these images, or from a folder of them."),
 ]
 Truths = Annotated[
     list[str],
     Option(
         "--truth",
         metavar="MASK...",
-        help="A mask for each image, in the same order: 0 for background, and more for objects.",
+        help="Give a mask for each image, in the same order. In a mask the background is 0, "
+        "and objects are higher.",
     ),
 ]
 Output = Annotated[
-    Path, Option("-o", "--output", metavar="RECIPE", help="The recipe to write (.toml or .json).")
+    Path,
+    Option(
+        "-o", "--output", metavar="RECIPE", help="Write the recipe to this .toml or .json file."
+    ),
 ]
 Classes = Annotated[
     int | None,
-    Option("--classes", metavar="N", help="The classes in the masks; 2 makes all but 0 one class."),
+    Option(
+        "--classes",
+        metavar="N",
+        help="Say how many classes the masks have. With 2, all values but the background's "
+        "are one class.",
+    ),
 ]
 Undrawn = Annotated[
     float | None,

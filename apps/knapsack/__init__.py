@@ -20,13 +20,13 @@ File = Annotated[
     str,
     Argument(
         metavar="FILE",
-        help="The items as CSV or a workbook, or an OR-Library file; - for standard input; or "
-        "sample:projects or sample:rules.",
+        help="Read the items from this CSV file, workbook or OR-Library file. Give - for "
+        "standard input, or sample:projects or sample:rules for an example.",
     ),
 ]
 Capacity = Annotated[
     list[str] | None,
-    Option(metavar="NAME=AMOUNT", help="The most that may be used of a resource. Repeatable."),
+    Option(metavar="NAME=AMOUNT", help="Use at most this amount of the resource with this name."),
 ]
 Alternatives = Annotated[
     int, Option(metavar="N", help="Also list the N next best different selections.")
@@ -35,7 +35,8 @@ Transfer = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="The transfer function of ede-vns: s1 to s4, v1 to v4, sigmoid30, sigmoid50 or mixed.",
+        help="Let ede-vns turn its numbers into choices by this transfer function, which is "
+        "one of s1 to s4, v1 to v4, sigmoid30, sigmoid50 and mixed.",
         rich_help_panel=SEARCH,
     ),
 ]
@@ -50,27 +51,31 @@ class Rules:
     )
 
     require: Annotated[
-        list[str] | None, Option(metavar="ITEM", help="This item must be chosen. Repeatable.")
+        list[str] | None, Option(metavar="ITEM", help="Always choose this item.")
     ] = None
-    exclude: Annotated[
-        list[str] | None, Option(metavar="ITEM", help="This item must be left. Repeatable.")
-    ] = None
+    exclude: Annotated[list[str] | None, Option(metavar="ITEM", help="Never choose this item.")] = (
+        None
+    )
     quantity_column: Annotated[
         str | None,
-        Option(metavar="COL", help="The column with the most copies of each item, or 'any'."),
+        Option(
+            metavar="COL",
+            help="Read from this column how many copies of each item may be taken. A cell with "
+            "the word any sets no limit.",
+        ),
     ] = None
     one_of: Annotated[
         list[str] | None,
-        Option(metavar="COL", help="Take at most one item of each group in a column. Repeatable."),
+        Option(metavar="COL", help="Take at most one item of each group in a column."),
     ] = None
     exactly_one_of: Annotated[
         list[str] | None,
-        Option(metavar="COL", help="Take exactly one item of each group in a column. Repeatable."),
+        Option(metavar="COL", help="Take exactly one item of each group in a column."),
     ] = None
     at_least: Annotated[
         list[str] | None,
         Option(
-            metavar="NAME=AMOUNT", help="The least that must be used of a resource. Repeatable."
+            metavar="NAME=AMOUNT", help="Use at least this amount of the resource with this name."
         ),
     ] = None
     min_items: Annotated[
@@ -88,36 +93,42 @@ class Contents:
     heading: ClassVar[str] = "What the file holds (COL is a heading, or a position from 1)"
 
     value_column: Annotated[
-        str | None, Option(metavar="COL", help="The column of the items' values.")
+        str | None, Option(metavar="COL", help="Read the items' values from this column.")
     ] = None
     name_column: Annotated[
-        str | None, Option(metavar="COL", help="The column of the items' names.")
+        str | None, Option(metavar="COL", help="Read the items' names from this column.")
     ] = None
     ignore: Annotated[
         list[str] | None,
-        Option(metavar="COL", help="This column is neither a resource nor a rule. Repeatable."),
+        Option(metavar="COL", help="Do not take this column for a resource or a rule."),
     ] = None
     limits_row: Annotated[
-        int | None, Option(metavar="N", help="The row that holds the capacities, from 1.")
+        int | None,
+        Option(metavar="N", help="Read the capacities from this row. The first row is 1."),
     ] = None
     items_in: Annotated[
         Literal["rows", "columns"] | None,
-        Option(help="Which way the items run. By default the headings show it."),
+        Option(help="Say whether each item is a row or a column. By default the headings show it."),
     ] = None
     blank_amounts: Annotated[
         Literal["zero", "refuse"] | None,
         Option(
-            help="What to do with a blank amount. By default it is 0, with a note, unless it is a "
-            "weight, a volume or an item's only amount."
+            help="Say whether a blank amount counts as zero or is refused. By default it counts "
+            "as zero, with a note, unless it is a weight, a volume or an item's only "
+            "amount."
         ),
     ] = None
     layout: Annotated[
         Literal["table", "mknap1", "mknap2", "gk"] | None,
-        Option(help="The layout of the file. By default it is detected."),
+        Option(help="Read the file in this layout. By default the layout is detected."),
     ] = None
     instance: Annotated[
         str | None,
-        Option(metavar="K", help="Solve only one problem of the file, from 0 or by its name."),
+        Option(
+            metavar="K",
+            help="Solve only this problem of a file that has several. Give its name, or its "
+            "position from 0.",
+        ),
     ] = None
 
 

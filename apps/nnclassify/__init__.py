@@ -28,7 +28,9 @@ program = new_program(
 @grouped
 def train(
     source: Data,
-    output: Annotated[Path, Option("-o", "--output", metavar="MODEL", help="The file to write.")],
+    output: Annotated[
+        Path, Option("-o", "--output", metavar="MODEL", help="Save the model in this file.")
+    ],
     columns: Columns,
     design: Design,
     effort: Effort,
@@ -52,7 +54,10 @@ def train(
 )
 @grouped
 def predict(
-    model: Annotated[str, Argument(metavar="MODEL", help="A file that train wrote.")],
+    model: Annotated[
+        str,
+        Argument(metavar="MODEL", help="Use the model that 'nnclassify train' saved in this file."),
+    ],
     source: Data,
     output: Annotated[
         Path | None,
@@ -60,7 +65,7 @@ def predict(
     ] = None,
     keep: Annotated[
         list[str] | None,
-        Option(metavar="COL", help="Carry this column, such as an id, to the answers. Repeatable."),
+        Option(metavar="COL", help="Carry this column, such as an id, to the answers."),
     ] = None,
     json: common.Json = False,
     report: common.Report = None,
@@ -84,15 +89,30 @@ def evaluate(
     design: Design,
     effort: Effort,
     outputs: Outputs,
-    folds: Annotated[int, Option(min=2, metavar="K", help="The number of folds.")] = 10,
+    folds: Annotated[
+        int,
+        Option(
+            min=2,
+            metavar="K",
+            help="Split the rows into this many folds, each of which is held out once.",
+        ),
+    ] = 10,
     fold_seed: Annotated[
-        int, Option(min=0, max=2**32 - 1, metavar="N", help="The seed of the split into folds.")
+        int, Option(min=0, max=2**32 - 1, metavar="N", help="Split the rows with this seed.")
     ] = 0,
     baselines: Annotated[
-        bool, Option(help="Also run the majority class, logistic regression, an MLP and trees.")
+        bool,
+        Option(
+            help="Compare with the majority class, logistic regression, scikit-learn's MLP and "
+            "boosted trees. This is done by default."
+        ),
     ] = True,
     importance: Annotated[
-        bool, Option("--importance", help="Rank the columns by what shuffling each one costs.")
+        bool,
+        Option(
+            "--importance",
+            help="Rank the columns by how much the score falls when each is shuffled.",
+        ),
     ] = False,
     workers: common.Workers = -1,
     scheduler: common.Scheduler = None,
@@ -115,7 +135,7 @@ def validate(
     columns: Columns,
     effort: Effort,
     rows: Annotated[
-        int, Option(min=2, metavar="N", help="The size of the sample for the MILP.")
+        int, Option(min=2, metavar="N", help="Give the MILP a sample of this many rows.")
     ] = 60,
     weight_decay: WeightDecay = None,
     json: common.Json = False,

@@ -17,7 +17,8 @@ class Data(Reading):
         str,
         Argument(
             metavar="DATA",
-            help="A table (CSV, workbook, .data, ARFF, KEEL), - for standard input, or uci:NAME.",
+            help="Read this table, which is a CSV file, a workbook, or a .data, ARFF or KEEL "
+            "file. Give - for standard input, or uci:NAME for a public data set.",
         ),
     ]
     header: Annotated[
@@ -31,18 +32,20 @@ class Columns:
     heading: ClassVar[str] = "Columns (COL is a heading, or a position from 1)"
 
     target: Annotated[
-        str | None, Option(metavar="COL", help="The column of the label. By default it is guessed.")
+        str | None,
+        Option(metavar="COL", help="Learn to predict this column. By default it is guessed."),
     ] = None
-    drop: Annotated[
-        list[str] | None, Option(metavar="COL", help="Leave this column out. Repeatable.")
-    ] = None
+    drop: Annotated[list[str] | None, Option(metavar="COL", help="Leave this column out.")] = None
     categorical: Annotated[
         list[str] | None,
-        Option(metavar="COL", help="Read this column as categories, even numbers. Repeatable."),
+        Option(metavar="COL", help="Read this column as categories, even if it holds numbers."),
     ] = None
     numeric: Annotated[
         list[str] | None,
-        Option(metavar="COL", help="Read this column as numbers, even an id or code. Repeatable."),
+        Option(
+            metavar="COL",
+            help="Read this column as numbers, even if it looks like an id or a code.",
+        ),
     ] = None
     date_order: Annotated[
         Literal["dmy", "mdy"] | None,
@@ -55,8 +58,9 @@ WeightDecay = Annotated[
     Option(
         min=0,
         metavar="X",
-        help="More decay gives a smoother model. With --hidden auto, held-out rows choose it; "
-        "otherwise it is 2, or 6 for an objective that counts answers.",
+        help="Penalise large weights by this much, which gives a smoother model. With "
+        "--hidden auto, held-out rows choose the value. Otherwise the default is 2, and "
+        "6 if the objective is accuracy, balanced accuracy, F1 or cost.",
     ),
 ]
 
@@ -68,24 +72,29 @@ class Design:
     objective: Annotated[
         Literal["cross-entropy", "squared-error", "accuracy", "balanced-accuracy", "f1", "cost"]
         | None,
-        Option(help="What to train for. The default is cross-entropy."),
+        Option(help="Train for this measure. The default is cross-entropy."),
     ] = None
     costs: Annotated[
         str | None,
-        Option(metavar="FILE", help="Train for these costs: true classes down, answers across."),
+        Option(
+            metavar="FILE",
+            help="Train for the least cost of mistakes. The table has a row for each true class, "
+            "and a column for each answer.",
+        ),
     ] = None
     hidden: Annotated[
         str | None,
         Option(
             metavar="auto|N,N",
-            help="auto, the default, adds units for as long as held-out rows gain by them. Sizes "
-            "such as 12 or 16,8 fix the hidden layers, and 0 is none.",
+            help="Set the sizes of the hidden layers, such as 12 or 16,8, or give 0 for no "
+            "hidden layer. The default is auto, which adds units for as long as held-out "
+            "rows gain by them.",
         ),
     ] = None
     weight_decay: WeightDecay = None
     activation: Annotated[
         Literal["tanh", "logistic", "relu"] | None,
-        Option(help="The function that a hidden unit applies to its sum. The default is tanh."),
+        Option(help="Let each hidden unit apply this function to its sum. The default is tanh."),
     ] = None
     polish: Annotated[
         bool, Option("--polish", help="Finish with back-propagation through the hidden units.")
@@ -93,13 +102,17 @@ class Design:
     method: Annotated[
         Literal["auto", "de", "exact"],
         Option(
-            help="auto lets a convex solver fit the output layer of --hidden auto. de finds every "
-            "weight by DE, with 12 units by default. exact proves the optimum of --hidden 0."
+            help="Choose what finds the weights. With auto, a convex solver fits the output "
+            "layer of --hidden auto. With de, DE finds every weight, of 12 units by "
+            "default. With exact, the optimum of --hidden 0 is found and proved."
         ),
     ] = "auto"
     preset: Annotated[
         Literal["default", "thesis"],
-        Option(help="thesis trains 12 units for squared error, by 500 generations of TSDE."),
+        Option(
+            help="Give thesis to train as Abbas's thesis does, with 12 units, squared error and "
+            "500 generations of TSDE."
+        ),
     ] = "default"
 
 

@@ -21,13 +21,15 @@ Encoding = Annotated[
     Literal["decoder", "direct"],
     Option(
         "--encoding",
-        help="What DE searches. direct is the integer model of Ali's thesis.",
+        help="Choose what DE searches. With direct it is the integer model of Ali's thesis, "
+        "which suits only small orders.",
         rich_help_panel=SEARCH,
     ),
 ]
 Partial = Annotated[bool, Option("--partial", help="Allow the plan to leave orders unfilled.")]
 PlanPath = Annotated[
-    str, Argument(metavar="PLAN", help="A plan file (JSON), or - for standard input.")
+    str,
+    Argument(metavar="PLAN", help="Check the plan in this JSON file. Give - for standard input."),
 ]
 
 
@@ -50,7 +52,7 @@ def plan(
 ) -> None:
     """Find the cheapest cutting plan, and say how good it is.
 
-    Stops when the plan is proved optimal, at the time limit (10 s by default), or at Ctrl-C.
+    It stops when the plan is proved optimal, at the time limit (10 s by default), or at Ctrl-C.
     """
     from . import commands
 
@@ -97,10 +99,20 @@ def tradeoff(source: Orders, settings: Settings, search: SearchOptions, outputs:
 @program.command(epilog=examples("trimloss serve", "trimloss serve --folder week-12 --no-browser"))
 def serve(
     port: Annotated[
-        int, Option(min=0, max=65535, metavar="N", help="The port. 0 takes any free one.")
+        int,
+        Option(
+            min=0,
+            max=65535,
+            metavar="N",
+            help="Listen on this port. With 0, any free one is taken.",
+        ),
     ] = 0,
     folder: Annotated[
-        Path, Option(metavar="DIR", help="Where the work is saved, and is taken up from.")
+        Path,
+        Option(
+            metavar="DIR",
+            help="Save the work in this folder, and take it up from there at the next start.",
+        ),
     ] = Path("~/trimloss-work"),
     no_browser: Annotated[
         bool, Option("--no-browser", help="Only print the address, and open no browser.")

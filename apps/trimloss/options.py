@@ -11,7 +11,11 @@ from ..common.groups import Exports, Reading
 from ..common.options import OUTPUT
 
 _METAVARS = {"width": "W", "count": "N", "cost": "C", "share": "P%"}
-_COLUMNS, _WEIGHTS, _DATES = "Columns of the orders", "Orders by weight or length", "Due dates"
+_COLUMNS, _WEIGHTS, _DATES = (
+    "Columns of the orders (COL is a heading, or a position from 1)",
+    "Orders by weight or length",
+    "Due dates",
+)
 
 
 def _text(metavar: str, help: str, heading: str | None = None, *names: str) -> Any:
@@ -21,8 +25,7 @@ def _text(metavar: str, help: str, heading: str | None = None, *names: str) -> A
 
 def _rule_option(rule: Rule) -> tuple[str, Any, Any]:
     kind = list[str] if rule.each else int if rule.kind == "count" else str
-    help = rule.help + " Repeatable." * bool(rule.each)
-    help += f" Default: {rule.shown(rule.default)}." if rule.default else ""
+    help = rule.help + (f" The default is {rule.shown(rule.default)}." if rule.default else "")
     option = _text(_METAVARS[rule.kind], help, "Rules and costs")
     return rule.each or rule.name, Annotated[kind | None, option], field(default=None)
 
@@ -43,27 +46,32 @@ class Orders(Reading):
         str,
         Argument(
             metavar="ORDERS",
-            help="CSV, a workbook or a published instance; - for standard input; or sample:NAME "
-            "(ali-1 to ali-4, mill).",
+            help="Read the orders from this CSV file, workbook or published instance. Give - for "
+            "standard input, or sample:mill or sample:ali-1 to sample:ali-4 for an "
+            "example.",
         ),
     ]
     width_column: Annotated[
-        str | None, _text("COL", "The column of the sizes that are cut, by heading or from 1.")
+        str | None, _text("COL", "Read the sizes that are to be cut from this column.")
     ] = None
-    quantity_column: Annotated[str | None, _text("COL", "The column of the quantities.")] = None
+    quantity_column: Annotated[
+        str | None, _text("COL", "Read the quantities from this column.")
+    ] = None
     group_by: Annotated[
-        list[str] | None, _text("COL", "Plan orders apart where this column differs. Repeatable.")
+        list[str] | None,
+        _text("COL", "Never cut two orders from one reel if they differ in this column."),
     ] = None
-    ignore: Annotated[list[str] | None, _text("COL", "Do not use this column. Repeatable.")] = None
+    ignore: Annotated[list[str] | None, _text("COL", "Do not use this column.")] = None
     column: Annotated[
         list[str] | None,
-        _text("COL=ROLE", "Say what a column holds, such as Slit=width or Ship=due. Repeatable."),
+        _text("COL=ROLE", "Say what a column holds, such as Slit=width or Ship=due."),
     ] = None
     column_unit: Annotated[
         list[str] | None,
         _text(
             "COL=UNIT",
-            "Say what a column is in: ft, kg, short-ton, lb/1000ft2, %, dmy and so on. Repeatable.",
+            "Give a column's unit, such as ft, kg, short-ton, lb/1000ft2 or %, or its order "
+            "of dates, such as dmy.",
         ),
     ] = None
 
@@ -75,27 +83,42 @@ class Store:
     stock_width: Annotated[
         list[str] | None,
         _text(
-            "W[:COST[:COUNT]]", "A stock width, with a reel's cost and a limited count. Repeatable."
+            "W[:COST[:COUNT]]",
+            "Cut from reels of this width. You may add the cost of a reel, and the number "
+            "that you have.",
         ),
     ] = None
     stock_file: Annotated[
         Path | None,
         _text(
             "FILE",
-            "A table of lots: Width, Count, Cost, and any Name and product columns.",
+            "Read the stock from this table, which has the columns Width, Count and Cost. "
+            "It may also have a Name, and columns that say which product a lot is for.",
             None,
             "--stock",
         ),
     ] = None
     stock_sheet: Annotated[
-        str | None, _text("SHEET", "The sheet of the stock, in that file or beside the orders.")
+        str | None,
+        _text(
+            "SHEET",
+            "Read the stock from this sheet of the --stock file, or else of the orders' workbook.",
+        ),
     ] = None
     machine: Annotated[
-        Path | None, _text("FILE.toml", "The machine's settings. The other options override it.")
+        Path | None,
+        _text(
+            "FILE.toml",
+            "Read the machine's settings from this file. The other options override them.",
+        ),
     ] = None
     unit: Annotated[
         str | None,
-        _text("mm|cm|m|in|ft", "The unit of the plan and of bare widths. Default: the orders'."),
+        _text(
+            "mm|cm|m|in|ft",
+            "Use this unit for the plan, and for widths that are given without one. By "
+            "default it is the unit of the orders.",
+        ),
     ] = None
 
 
@@ -103,19 +126,36 @@ class Store:
 class Rolls:
     """The settings of a machine file that are no rules."""
 
-    grammage: Annotated[str | None, _text("GSM", "The grams of a square metre.", _WEIGHTS)] = None
-    roll_length: Annotated[str | None, _text("METRES", "The length of a roll.", _WEIGHTS)] = None
-    diameter: Annotated[str | None, _text("D", "The outer diameter of a roll.", _WEIGHTS)] = None
-    core: Annotated[str | None, _text("D", "The outer diameter of its core.", _WEIGHTS)] = None
-    density: Annotated[str | None, _text("KG/M3", "The density of a wound roll.", _WEIGHTS)] = None
+    grammage: Annotated[
+        str | None, _text("GSM", "A square metre of the material weighs this many grams.", _WEIGHTS)
+    ] = None
+    roll_length: Annotated[
+        str | None, _text("METRES", "Each roll is this many metres long.", _WEIGHTS)
+    ] = None
+    diameter: Annotated[str | None, _text("D", "Each roll has this outer diameter.", _WEIGHTS)] = (
+        None
+    )
+    core: Annotated[
+        str | None, _text("D", "The core of a roll has this outer diameter.", _WEIGHTS)
+    ] = None
+    density: Annotated[str | None, _text("KG/M3", "A wound roll has this density.", _WEIGHTS)] = (
+        None
+    )
     parent_weight: Annotated[
-        str | None, _text("KG", "The weight of a reel or coil of the widest stock.", _WEIGHTS)
+        str | None, _text("KG", "A reel or coil of the widest stock weighs this much.", _WEIGHTS)
     ] = None
     reels_a_day: Annotated[
-        str | None, _text("N", "The machine's pace, to show when orders are finished.", _DATES)
+        str | None,
+        _text(
+            "N",
+            "The machine cuts this many reels a day. The plan then shows when each order is "
+            "finished.",
+            _DATES,
+        ),
     ] = None
     start: Annotated[
-        str | None, _text("YYYY-MM-DD", "The day of the first reel. Default: today.", _DATES)
+        str | None,
+        _text("YYYY-MM-DD", "The first reel is cut on this day. The default is today.", _DATES),
     ] = None
 
 
@@ -130,13 +170,21 @@ class Replanning:
 
     partial: Annotated[
         bool,
-        Option("--partial", help="If not every order can be met, deliver the most, by priority."),
+        Option(
+            "--partial",
+            help="If not every order can be met, deliver as much as possible, in order of "
+            "priority.",
+        ),
     ] = False
     keep: Annotated[
         Path | None, _text("PLAN", "Run the patterns of this plan first, and plan the rest.")
     ] = None
     keep_patterns: Annotated[
-        str | None, _text("1,2,5", "The patterns to keep, as numbers or ranges. Default: all.")
+        str | None,
+        _text(
+            "1,2,5",
+            "Keep only the patterns with these numbers, such as 1,2,5-7. By default all are kept.",
+        ),
     ] = None
 
 
@@ -146,8 +194,8 @@ class PlanExports(Exports):
         list[Path] | None,
         _text(
             "FILE",
-            "Save the plan (.json), a workbook (.xlsx), the cutting list (.csv) or "
-            "the run sheet (.html). Repeatable.",
+            "Save the plan (.json), a workbook (.xlsx), the cutting list (.csv) or the run "
+            "sheet (.html).",
             OUTPUT,
             "-o",
             "--output",
@@ -155,5 +203,9 @@ class PlanExports(Exports):
     ] = None
     remaining_stock: Annotated[
         Path | None,
-        _text("FILE", "Write the stock that is left, with its remnants, for --stock.", OUTPUT),
+        _text(
+            "FILE",
+            "Write the stock that is left, with its remnants, as a table that --stock can read.",
+            OUTPUT,
+        ),
     ] = None

@@ -51,6 +51,10 @@ def test_help_has_whole_summaries_and_options_under_headings(capsys):
         "--sheet",
     ]
     assert sorted(order, key=text.index) == order
+    words = " ".join(text.split())
+    assert "The width of a cut. The default is 1." in words
+    assert "such as 5,7-9. It may be repeated." in words
+    assert "[default" not in words
 
 
 def test_the_reading_options_reach_the_format():
