@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
-from desuite.core import DEC, FDEC, PSDEC, PSFDEC
+from desuite.core import DEC, FDEC, PSDEC, PSFDEC, minimize
 from desuite.core.algorithm import State
 from desuite.core.algorithms.fdec import FDECState
-from desuite.core.operators.filter import breed_from_filter, unfiltered
+from desuite.core.operators.filter import breed_from_filter, unfiltered, within
 from desuite.core.operators.pattern_search import partial_pattern_search, pattern_search, poll
 from desuite.core.operators.penalties import judged_by, parameter_free, superiority_of_feasible
+from desuite.datasets.suites import load_problem
 
 INFEASIBLE = (
     [-3.3092, -4.8005, -4.3412, -3.1747, -3.2750],
@@ -67,6 +68,29 @@ def test_the_filter_of_figure_4_1(points):
     assert unfiltered(first + more).x.ravel().tolist() == [1, 2, 3, 5]
 
 
+@pytest.mark.parametrize(
+    ("limit", "kept"), [(np.inf, [1, 2, 3]), (3.01, [1, 2]), (3, [1]), (1, [1]), (0, [1])]
+)
+def test_the_limit_drops_points_that_reach_it_but_never_the_first(points, limit, kept):
+    assert within(points([1, 2, 3], [9, 7, 5], [1, 3, 6]), limit).x.ravel().tolist() == kept
+
+
+@pytest.mark.parametrize(("limit", "bases"), [(None, {1, 2}), (0.5, {1}), (7, {1, 2, 3})])
+def test_the_usual_limit_is_the_least_violation_of_a_member(run_in, points, answer, limit, bases):
+    members = points(np.zeros(60), np.zeros(60), [0, 3, *[9] * 58])
+    state = FDECState(members, points([1, 2, 3, 4], [0, -1, -2, -3], [0, 2, 3, 8]))
+    step = FDEC(population_size=60, max_violation=limit).step(run_in(1), state)
+    _, (trials,) = answer(step, lambda x: np.ones(60), lambda x: 99)
+    assert set(trials[1:].ravel()) == bases
+
+
+@pytest.mark.parametrize("name", ["fdec", "psfdec"])
+def test_the_filter_variants_solve_a_problem_with_a_tiny_feasible_region(name):
+    problem = load_problem("kajee/p4")
+    options = {"target": problem.target, "max_evals": problem.max_evals, "seed": 1}
+    assert minimize(**problem.arguments, algorithm=name, **options).success
+
+
 def test_filter_mutation(run_in):
     x, bases, targets = np.array([[0.0], [10], [30]]), np.array([[1000.0], [2000]]), np.zeros(60)
     trials = breed_from_filter(run_in(1), x, bases, targets.astype(np.int64), -0.5, 0.9)
@@ -77,7 +101,7 @@ def test_filter_mutation(run_in):
 def test_only_infeasible_members_start_from_the_filter(run_in, points, answer, kind):
     run, members = run_in(1), points([0, 1, 2, 3], [0, 1, 1, 1], [0, 0, 1, 1])
     state, run.nit = FDECState(members, points([1000], [-5], [7])), 1
-    step = kind(population_size=4).step(run, state)
+    step = kind(population_size=4, max_violation=np.inf).step(run, state)
     _, (trials,) = answer(step, lambda x: [-9, 9, 9, 9], lambda x: [8, 9, 9, 9])
     assert (trials.ravel() > 900).tolist() == [False, False, True, True]
     assert state.filter.f.tolist() == [-5, -9]  # a trial that lost still enters the filter
