@@ -1,12 +1,13 @@
 """Ensemble DE with variable neighbourhood search (Paldrak, 2016, section 2.7)."""
 
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 
 from ..algorithm import Algorithm, Search, State
 from ..arrays import Floats, Ints
-from ..errors import InputError, require_between, require_count
+from ..errors import InputError, require_between, require_count, unknown
 from ..jit import kernel
 from ..operators.bounds import BoundRepair, repair_code
 from ..operators.control import SelfAdaptation
@@ -33,6 +34,10 @@ STRATEGIES = len(NEIGHBOURHOODS)
 DIRECT = STRATEGIES - 1
 MATES = 4
 
+Control = Literal["jde", "fixed"]
+FIXED_SCALE, FIXED_CROSSOVER_RATE = 0.7, 0.9
+"""The settings of ``control="fixed"``. A high rate can follow a boundary that couples variables."""
+
 
 @dataclass
 class EDEVNSState(State):
@@ -46,17 +51,36 @@ class EDEVNSState(State):
 class EDEVNS(Algorithm[EDEVNSState]):
     """Each member's trial is a descent through two mutations, judged by `descent`.
 
-    `handler` then decides whether the trial replaces the member. All members descend side by
-    side, so that their evaluations go out in batches.
+    `handler` then decides whether the trial replaces the member. All members descend side by side,
+    so that their evaluations go out in batches.
+
+    Args:
+        population_size: The number of members.
+        injection_rate: The chance that a trial's value is replaced by a tournament winner's.
+        handler: The constraint handler that chooses between a trial and its member: "feasibility",
+            "nft", "epsilon", "stochastic", "ensemble", or an object such as
+            `EpsilonLevel(duration=0.6)`.
+        descent: The handler that judges the steps of a descent. It cannot be an ensemble.
+        bound_repair: What becomes of a value outside the bounds: "resample", "clip", "reflect" or
+            "midpoint".
+        control: With "jde", each member adapts its scale and crossover rate, as the thesis says.
+            With "fixed" they stay at 0.7 and 0.9, which solves more of CEC 2006.
+        strategy: A number from 1 to 5 gives every member that one of the five strategies, as in the
+            thesis's table 3. By default each member draws its own.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
     """
 
-    use = "Constrained problems, with a choice of constraint handlers; needs a large budget."
+    use = "It suits constrained problems with a large budget, above all with control=fixed."
 
     population_size: int = 50
     injection_rate: float = 0.005
     handler: HandlerLike = "epsilon"
     descent: str | Rule = "nft"
     bound_repair: BoundRepair = "resample"
+    control: Control = "jde"
+    strategy: int | None = None
 
     def __post_init__(self) -> None:
         least = (MATES + 1) * handler_named(self.handler).populations
@@ -64,27 +88,44 @@ class EDEVNS(Algorithm[EDEVNSState]):
         require_between("injection_rate", self.injection_rate, 0, 1)
         repair_code(self.bound_repair)
         self._descent_rule()
+        if self.control not in get_args(Control):
+            raise unknown("control", self.control, get_args(Control))
+        if self.strategy is not None:
+            require_count("strategy", self.strategy)
+            require_between("strategy", self.strategy, 1, STRATEGIES)
 
     def evaluate(self, run: Run, points: Floats, strategies: Ints) -> Search[Population]:
-        """Evaluate the points that these strategies made. A binary variant decodes them here."""
+        """Have points evaluated. A binary variant overrides this to decode them first.
+
+        Args:
+            run: The run that the points belong to.
+            points: A point in each row.
+            strategies: The strategy that made each point, counted from 0.
+
+        Returns:
+            A search that gives the points with their values.
+        """
         return (yield points)
 
     def start(self, run: Run) -> Search[EDEVNSState]:
         size = self.population_size
         strategies = run.rng.integers(STRATEGIES, size=size)
+        if self.strategy is not None:
+            strategies[:] = self.strategy - 1
         population = yield from self.evaluate(run, first_points(run, size), strategies)
         opposites = generalised_opposites(run, population.x)
         select(run, population, (yield from self.evaluate(run, opposites, strategies)))
+        first = (FIXED_SCALE, FIXED_CROSSOVER_RATE) if self.control == "fixed" else (0.9, 0.5)
         return EDEVNSState(
             population,
             strategies,
-            SelfAdaptation.start(size, scale=0.9, crossover_rate=0.5),
+            SelfAdaptation.start(size, *first),
             handler_named(self.handler).calibrated(population),
             self._descent_rule().calibrated(population),
         )
 
     def step(self, run: Run, state: EDEVNSState) -> Search[None]:
-        proposal = state.settings.propose(run.rng)
+        proposal = state.settings if self.control == "fixed" else state.settings.propose(run.rng)
         trials = yield from self._descend(run, state, proposal)
         rows, points = inject(run, state.population, trials.x, self.injection_rate)
         if len(rows):
@@ -124,7 +165,7 @@ class EDEVNS(Algorithm[EDEVNSState]):
 
 
 def generalised_opposites(run: Run, points: Floats) -> Floats:
-    """Equations 34 to 36."""
+    """Mirror each point through a random multiple of the population's middle (eqs. 34 to 36)."""
     least, most = points.min(axis=0), points.max(axis=0)
     opposites = run.rng.random((len(points), 1)) * (least + most) - points
     inside = (run.space.low <= opposites) & (opposites <= run.space.high)
@@ -132,7 +173,7 @@ def generalised_opposites(run: Run, points: Floats) -> Floats:
 
 
 def inject(run: Run, members: Population, trials: Floats, rate: float) -> tuple[Ints, Floats]:
-    """Figure 2.8: some values come from tournament winners. Gives the rows that change, changed."""
+    """Take some values from tournament winners (fig. 2.8). Return the changed rows and points."""
     count = run.rng.binomial(trials.size, rate)
     rows, columns = np.divmod(run.rng.choice(trials.size, count, replace=False), trials.shape[1])
     donors = members.ranking()[run.rng.integers(len(members), size=(2, count)).min(axis=0)]
@@ -145,7 +186,7 @@ def inject(run: Run, members: Population, trials: Floats, rate: float) -> tuple[
 def mutants(
     run: Run, members: Population, rows: Ints, mates: Ints, mutations: Ints, scale: Floats
 ) -> Floats:
-    """A mutant for each row, by its own one of the five mutations."""
+    """Return a mutant for each row, by its own one of the five mutations."""
     points = np.empty((len(rows), members.x.shape[1]))
     x, f, violation = members.x, members.f, members.violation
     _mutate(points, x, f, violation, rows, mates, mutations, scale, run.draw_key())

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from desuite.core import EDEVNS, minimize
+from desuite.core import EDEVNS, InputError, minimize
 from desuite.core.algorithms import ede_vns
 from desuite.core.clock import Deadline
 from desuite.core.population import scored
@@ -69,3 +69,28 @@ def test_solves_a_problem_with_an_equality():
     problem = load_problem("cec2006/g11")
     arguments = problem.arguments | {"target": problem.target, "max_evals": 40_000, "seed": 1}
     assert minimize(algorithm="ede-vns", **arguments).success
+
+
+def state_after(algorithm, generations, run_in, answer):
+    run = run_in(2, max_evals=10_000)
+    state, _ = answer(algorithm.start(run), lambda x: (x**2).sum(axis=1))
+    for _ in range(generations):
+        answer(algorithm.step(run, state), lambda x: (x**2).sum(axis=1))
+    return state
+
+
+def test_fixed_control_never_changes_the_settings(run_in, answer):
+    fixed = state_after(EDEVNS(control="fixed"), 5, run_in, answer).settings
+    assert (set(fixed.scale), set(fixed.crossover_rate)) == ({0.7}, {0.9})
+    assert len(set(state_after(EDEVNS(), 5, run_in, answer).settings.crossover_rate)) > 5
+
+
+@pytest.mark.parametrize(("number", "used"), [(1, {0}), (5, {4}), (None, {0, 1, 2, 3, 4})])
+def test_one_strategy_can_serve_all_members(run_in, answer, number, used):
+    assert set(state_after(EDEVNS(strategy=number), 1, run_in, answer).strategies) == used
+
+
+@pytest.mark.parametrize("number", [0, 6, 1.5])
+def test_there_are_five_strategies(number):
+    with pytest.raises(InputError, match="strategy must be"):
+        EDEVNS(strategy=number)
