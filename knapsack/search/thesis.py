@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import LinearConstraint, OptimizeResult
+from scipy.optimize import OptimizeResult
 
-from ...core import minimize
+from ...core import Scores, minimize
 from ...core.algorithm import Search, through
 from ...core.algorithms.ede_vns import EDEVNS, EDEVNSState
 from ...core.arrays import Floats, Ints
@@ -16,7 +16,7 @@ from ...core.population import Population, precedes
 from ...core.run import Run
 from ..model.incumbent import Incumbent
 from ..model.program import Program
-from .transfer import MIXED, TRANSFERS
+from .transfer import chance_table, draw_selections
 
 MOST_SWAPS = 500
 """bSWAP takes a step for each item, up to this many."""
@@ -37,14 +37,9 @@ class BinaryEDEVNS(EDEVNS):
     population_size: int = 100
 
     def evaluate(self, run: Run, points: Floats, strategies: Ints) -> Search[Population]:
-        if self.transfer == "mixed":
-            chances = np.empty_like(points)
-            for strategy in set(strategies.tolist()):
-                rows = strategies == strategy
-                chances[rows] = TRANSFERS[MIXED[strategy]](points[rows])
-        else:
-            chances = TRANSFERS[self.transfer](points)
-        drawn = yield (run.rng.random(points.shape) < chances).astype(float)
+        bits = np.empty_like(points)
+        draw_selections(bits, points, strategies, chance_table(self.transfer), run.draw_key())
+        drawn = yield bits
         return Population(points, drawn.f, drawn.violation, drawn.g, drawn.h)
 
     def start(self, run: Run) -> Search[EDEVNSState]:
@@ -58,7 +53,7 @@ class BinaryEDEVNS(EDEVNS):
         _keep_best(state.best, (yield self._swaps(run, state.best.x[0])))
 
     def _swaps(self, run: Run, best: Floats) -> Floats:
-        """Figure 4.12. A kernel lays out the path, so that its points go out as one batch."""
+        """Return the points that bSWAP tries (fig. 4.12), so that they go out as one batch."""
         program, count = self.program, len(best)
         pairs = run.rng.integers(count, size=(min(count, MOST_SWAPS) + 1, 2))
         pairs[0] = run.rng.choice(count, 2, replace=count < 2)
@@ -82,17 +77,16 @@ def search_as_thesis(
 ) -> None:
     instance = incumbent.instance
     program = replace(instance.program, capacities=instance.tight_capacities)
-    costs = -program.values.astype(float)
+    costs, weights = -program.values.astype(float), program.weights.astype(float)
 
     def follow(result: OptimizeResult) -> None:
         incumbent.evaluations = result.nfev
         incumbent.offer((result.x > 0.5).astype(np.int64), "de")
 
     result = minimize(
-        lambda points: points @ costs,
+        lambda points: Scores(points @ costs, points @ weights - program.capacities),
         [(0, 1)] * len(costs),
         BinaryEDEVNS(program=program, transfer=transfer),
-        constraints=LinearConstraint(program.weights.T, ub=program.capacities),  # pyright: ignore
         vectorized=True,
         seed=rng,
         max_evals=max_evals,

@@ -1,12 +1,14 @@
 """Transfer functions: the chance that a real gene becomes a 1 (Paldrak, table 4 and eq. 48)."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy.special import erf, expit
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
+from ...core.jit import kernel
+from ...core.operators.streams import uniform
 
 
 def _sigmoid(slope: float, centre: float, x: Floats) -> Floats:
@@ -30,3 +32,28 @@ MIXED = ("sigmoid30", "sigmoid50", "v2", "v3", "v4")
 """Section 4.2: a function for each of the five strategies."""
 
 NAMES = (*TRANSFERS, "mixed")
+
+CELLS = 1024
+"""With this many cells on [0, 1], interpolation misses the steepest function by under 0.00003."""
+
+
+@cache
+def chance_table(transfer: str) -> Floats:
+    """Tabulate each strategy's function on [0, 1]. Computing it for each gene takes far longer."""
+    names = MIXED if transfer == "mixed" else [transfer] * len(MIXED)
+    genes = np.arange(CELLS + 2) / CELLS  # A gene of 1 reads one entry past its own.
+    return np.array([TRANSFERS[name](genes) for name in names])
+
+
+@kernel
+def draw_selections(bits: Floats, genes: Floats, strategies: Ints, table: Floats, key: int) -> None:
+    """Fill `bits` with zeros and ones, by the chances that each row's strategy gives its genes."""
+    width = genes.shape[1]
+    for row in range(len(genes)):
+        strategy = strategies[row]
+        for item in range(width):
+            place = genes[row, item] * CELLS
+            cell = int(place)
+            below, above = table[strategy, cell], table[strategy, cell + 1]
+            chance = below + (place - cell) * (above - below)
+            bits[row, item] = uniform(key, row * width + item) < chance

@@ -3,7 +3,7 @@ import pytest
 
 from desuite.knapsack import solve
 from desuite.knapsack.search.thesis import binary_swaps
-from desuite.knapsack.search.transfer import NAMES, TRANSFERS
+from desuite.knapsack.search.transfer import MIXED, NAMES, TRANSFERS, chance_table, draw_selections
 
 
 @pytest.mark.parametrize(
@@ -26,6 +26,16 @@ def test_table_4(name, at_zero, at_one):
 @pytest.mark.parametrize(("name", "chance"), [("sigmoid30", 0.9526), ("sigmoid50", 0.9933)])
 def test_equation_48(name, chance):
     assert TRANSFERS[name](np.array([0.5, 0.6])) == pytest.approx([0.5, chance], abs=1e-4)
+
+
+@pytest.mark.parametrize("transfer", ["mixed", "sigmoid50"])
+def test_genes_become_ones_with_their_strategys_chance(transfer):
+    genes, draws = np.array([0, 0.3, 0.4804, 0.5005, 1]), 40_000
+    for strategy, name in enumerate(MIXED if transfer == "mixed" else [transfer] * 5):
+        bits, strategies = np.empty((draws, len(genes))), np.full(draws, strategy)
+        draw_selections(bits, np.tile(genes, (draws, 1)), strategies, chance_table(transfer), 1)
+        assert set(bits.ravel()) == {0, 1}
+        assert bits.mean(axis=0) == pytest.approx(TRANSFERS[name](genes), abs=0.006)
 
 
 def test_bswap_by_hand():
