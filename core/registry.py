@@ -41,7 +41,7 @@ ALGORITHMS = {
 
 
 def resolve(algorithm: AlgorithmLike) -> Algorithm[Any]:
-    """The algorithm itself, or the one of that name with its paper's defaults."""
+    """Return the algorithm itself, or the one of that name with its paper's defaults."""
     if isinstance(algorithm, Algorithm):
         return algorithm
     name = str(algorithm).lower()

@@ -90,6 +90,7 @@ class Study:
 
     @cached_property
     def scales(self) -> dict[str, Scale]:
+        """How the runs on each problem are judged."""
         return {
             name: Scale(best_value(chain(*cell.values())), self.full_budget)
             for name, cell in self.cells.items()

@@ -42,15 +42,16 @@ def run_study(
         algorithms: Names such as "sde" or "de:scale=0.7", or objects; or a dictionary of them
             by label. The first is the baseline that the others are measured against.
         problems: Suites such as "cec2006", their problems such as "ali/sphere", or `Problem`s.
-        runs: How many seeds. They count up from `seed`.
-        dimension: For the suites' problems that scale.
+        runs: The number of runs of each algorithm on each problem.
+        seed: The seed of the first run. Those of the others count up from it.
+        dimension: The number of variables of the suites' problems that scale.
         max_evals: The budget of each run, in place of the problem's own.
         tolerance: The error that counts as a success, in place of the problem's own.
-        full_budget: Go on past the target, to compare the errors at the end.
+        full_budget: Whether runs go on past the target, to compare the errors at the end.
         folder: Where each run is saved as it ends. Runs that it holds are not done again.
         time_limit: Seconds for the whole study, which then has only the runs that finished.
         workers: A number of processes (-1 for all cores), an executor or a Dask client.
-        progress: Gets the number of finished runs and of all runs, as the first grows.
+        progress: It is called after each run with the numbers of finished and of all runs.
 
     Returns:
         The finished runs, with their summaries and rankings.

@@ -52,10 +52,10 @@ class Outcome:
     evaluations_to_target: int | None
     feasible: bool
     success: bool | None
-    """None if the problem has no target."""
+    """It is None if the problem has no target."""
     value: float | None
     error: float | None
-    """Value less optimum, or a front's IGD. None if infeasible, or if no optimum is known."""
+    """The value less the optimum, or a front's IGD. It needs a feasible point and an optimum."""
     violation: float | None
     seconds: float
     curve: Floats = field(compare=False, repr=False)
@@ -138,7 +138,7 @@ def _judge_front(problem: Problem, result: OptimizeResult) -> dict[str, Any]:
 
 
 def _thinned(curve: Floats) -> Floats:
-    """The rows that are in force at some evenly spaced moments, the first and last among them."""
+    """Keep the rows that are in force at some evenly spaced moments, with the first and last."""
     if len(curve) <= CURVE_POINTS:
         return curve
     moments = np.linspace(curve[0, 0], curve[-1, 0], CURVE_POINTS)

@@ -34,7 +34,7 @@ def setup_of(task: Task) -> Setup:
 
 
 def _source(function: Any) -> str:
-    """The text of a user's function, where it can be had. What that calls is not read."""
+    """Return the text of a user's function, where it can be had. What that calls is not read."""
     module = getattr(function, "__module__", None) or ""
     if module.startswith(f"{__name__.partition('.')[0]}."):
         return ""

@@ -24,15 +24,26 @@ class CDEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class CDE(Algorithm[CDEState]):
-    """DE in which a member that has failed `max_failures` times tries a jump to near the best."""
+    """DE in which a member that has failed `max_failures` times tries a jump to near the best.
 
-    use = "de with a way out for stuck members; its jumps suit variables of about unit size."
+    Args:
+        population_size: The number of members.
+        scale: F, the weight of a difference in a mutation, from 0 to 2.
+        crossover_rate: CR, the chance that a trial's value comes from the mutant.
+        max_failures: How many trials in a row a member loses before it jumps (the thesis's MFC).
+        cauchy_width: The half-width of a jump's Cauchy distribution, in the variables' own units.
+
+    Raises:
+        InputError: A setting is out of its range.
+    """
+
+    use = "It gives stuck members a way out, by jumps that suit variables of about unit size."
 
     population_size: int = 100
     scale: float = 0.5
     crossover_rate: float = 0.5
-    max_failures: int = 5  # MFC
-    cauchy_width: float = 0.1  # y0
+    max_failures: int = 5
+    cauchy_width: float = 0.1
 
     def __post_init__(self) -> None:
         require_count("population_size", self.population_size, 4)

@@ -16,9 +16,18 @@ SCALES, RATES = np.array([(1.0, 0.1), (1.0, 0.9), (0.8, 0.2)]).T
 
 @dataclass(frozen=True, kw_only=True)
 class CoDE(Algorithm[State]):
-    """Each member gets a trial from every strategy, each with one of three fixed settings."""
+    """Each member gets a trial from every strategy, each with one of three fixed settings.
 
-    use = "Slow and thorough on many-peaked problems, with nothing to learn or tune."
+    Args:
+        population_size: The number of members.
+        strategies: The pool of strategies, each named as for `DE`. It may also hold
+            "current-to-rand/1", which has no crossover.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It is slow and thorough on many-peaked problems, and has nothing to tune."
 
     population_size: int = 30
     strategies: tuple[str, ...] = ("rand/1/bin", "rand/2/bin", ROTATION_INVARIANT)

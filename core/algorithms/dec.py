@@ -20,16 +20,27 @@ Penalty = Literal["pfp", "sfp"]
 
 @dataclass(frozen=True, kw_only=True)
 class DEC(Algorithm[State]):
-    """DE on a penalised fitness, with a new scale, of either sign, for each generation."""
+    """DE on a penalised fitness, with a new scale, of either sign, for each generation.
 
-    use = "Small constrained problems on a short budget; greedy, so try several seeds."
+    Args:
+        strategy: The mutation and crossover, named as for `DE`.
+        population_size: The number of members.
+        crossover_rate: CR, the chance that a trial's value comes from the mutant.
+        penalty: "pfp" scores an infeasible point by its violation alone. "sfp" scores it by its
+            objective plus `penalty_coefficient` times its violation.
+        penalty_coefficient: The thesis's R, which only "sfp" reads.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It suits small constrained problems on a short budget, but try several seeds."
 
     strategy: str = "best/1/bin"
     population_size: int = 101
     crossover_rate: float = 0.9
     penalty: Penalty = "pfp"
     penalty_coefficient: float = 10_000.0
-    """R, which only "sfp" reads."""
 
     def __post_init__(self) -> None:
         least = strategy_named(self.strategy).randoms + 1
@@ -48,7 +59,7 @@ class DEC(Algorithm[State]):
         self._accept(run, state.population, members, trials)
 
     def _draw_scale(self, run: Run) -> float:
-        """Uniform on [-1, -0.4] and [0.4, 1]."""
+        """Draw a scale that is uniform on [-1, -0.4] and [0.4, 1]."""
         draw = run.rng.uniform(-0.6, 0.6)
         return draw + math.copysign(0.4, draw)
 
@@ -63,6 +74,6 @@ class DEC(Algorithm[State]):
     def _accept(
         self, run: Run, population: Population, members: Population, trials: Population
     ) -> None:
-        """Equation 6.1. Members and trials each have their fitness among their own kind."""
+        """Select by equation 6.1. Members and trials each get a fitness among their own kind."""
         won = select(run, members, self._judged(trials))
         population[won] = trials[won]

@@ -7,8 +7,16 @@ from .de import DE
 
 @dataclass(frozen=True, kw_only=True)
 class DERL(DE):
-    """DE whose base is the best of the three random members."""
+    """DE whose base is the best of the three random members.
 
-    use = "Most of sde's speed, in whole generations that suit many workers."
+    Args:
+        strategy: As for `DE`. The default, "tournament/1/bin", is what makes it DERL.
+        population_size, scale, crossover_rate, bound_repair, updating: As for `DE`.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It has most of sde's speed, in whole generations that suit many workers."
 
     strategy: str = "tournament/1/bin"  # eq. 2.8

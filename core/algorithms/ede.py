@@ -21,9 +21,18 @@ class EDEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class EDE(Algorithm[EDEState]):
-    """jDE in which each member keeps its strategy while it wins, and draws another if not."""
+    """jDE in which each member keeps its strategy while it wins, and draws another if not.
 
-    use = "jde made quicker by greedy strategies; the parent of ede-vns."
+    Args:
+        population_size: The number of members.
+        strategies: The pool of strategies, each named as for `DE`. It may also hold
+            "current-to-rand/1", which has no crossover.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It is jde made quicker by greedy strategies, and is the parent of ede-vns."
 
     population_size: int = 100
     strategies: tuple[str, ...] = ("rand/1/bin", "rand/2/bin", "best/1/bin", "best/2/bin")

@@ -26,9 +26,18 @@ class EPSDEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class EPSDE(Algorithm[EPSDEState]):
-    """Each member keeps a strategy, a scale and a crossover rate for as long as they win."""
+    """Each member keeps a strategy, a scale and a crossover rate for as long as they win.
 
-    use = "Tries many strategies and settings at once; quick on small problems."
+    Args:
+        population_size: The number of members.
+        strategies: The pool of strategies, each named as for `DE`. It may also hold
+            "current-to-rand/1", which has no crossover.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It tries many strategies and settings at once, and is quick on small problems."
 
     population_size: int = 50
     strategies: tuple[str, ...] = ("best/2/bin", "rand/1/bin", ROTATION_INVARIANT)

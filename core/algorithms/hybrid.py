@@ -29,16 +29,15 @@ class HybridState(State):
 class Hybrid(Algorithm[HybridState]):
     """DE/rand/1/bin and a local search, all of whose evaluations count.
 
-    The thesis names no settings. The population is small because its budgets are.
+    The thesis names no settings. The population is small because its budgets are, and the limit on
+    one local search is the default of MATLAB's fmincon.
     """
 
     population_size: int = 20
     scale: float = 0.8
     crossover_rate: float = 0.9
     local_method: LocalMethod = "auto"
-    """By default SLSQP up to 100 variables, L-BFGS-B above. "pattern" needs no gradient."""
     local_evals_per_variable: int = 100
-    """Limits one local search, as fmincon does by default."""
 
     def __post_init__(self) -> None:
         require_count("population_size", self.population_size, 4)

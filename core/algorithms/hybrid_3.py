@@ -9,9 +9,21 @@ from .hybrid import Hybrid, HybridState
 
 @dataclass(frozen=True, kw_only=True)
 class Hybrid3(Hybrid):
-    """A local search from the best member, a generation of DE, then one from every member."""
+    """A local search runs from the best member before a generation, and from all after it.
 
-    use = "hybrid-2's quick first answer, then hybrid-1's search of other basins."
+    Args:
+        population_size: The number of members.
+        scale: F, the weight of a difference in a mutation, from 0 to 2.
+        crossover_rate: CR, the chance that a trial's value comes from the mutant.
+        local_method: "SLSQP", "L-BFGS-B", or "pattern", which needs no gradient. "auto" takes SLSQP
+            up to 100 variables (300 under constraints), and L-BFGS-B above.
+        local_evals_per_variable: The most evaluations of one local search, for each variable.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It gives hybrid-2's quick first answer, and then searches other basins."
 
     def step(self, run: Run, state: HybridState) -> Search[None]:
         yield from self._polish(run, state, [state.population.best()])

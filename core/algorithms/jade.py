@@ -29,13 +29,23 @@ class JADEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class JADE(Algorithm[JADEState]):
-    """Trials head for the best few members, with settings drawn around those that succeeded."""
+    """Trials head for the best few members, with settings drawn around those that succeeded.
 
-    use = "Fast and free of tuning on smooth problems, rotated ones included."
+    Args:
+        population_size: The number of members.
+        elite_share: The share of the members that count as the best few (the paper's p).
+        learning_rate: How far one generation moves the mean scale and crossover rate (its c).
+        archive: Whether members that were replaced go on serving in differences.
+
+    Raises:
+        InputError: A setting is out of its range.
+    """
+
+    use = "It is fast on smooth problems, even rotated ones, and needs no tuning."
 
     population_size: int = 100
-    elite_share: float = 0.05  # p
-    learning_rate: float = 0.1  # c
+    elite_share: float = 0.05
+    learning_rate: float = 0.1
     archive: bool = True
 
     def __post_init__(self) -> None:

@@ -8,8 +8,16 @@ from .de import DE
 
 @dataclass(frozen=True, kw_only=True)
 class MDE(DE):
-    """DE with a single population: a winning trial is a parent at once."""
+    """DE with a single population: a winning trial is a parent at once.
 
-    use = "A little faster than de; a parent of sde, for comparisons."
+    Args:
+        strategy, population_size, scale, crossover_rate, bound_repair: As for `DE`.
+        updating: As for `DE`. The default, "immediate", is what makes it MDE.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It is a little faster than de, and is here for comparison with sde."
 
     updating: Updating = "immediate"

@@ -18,16 +18,26 @@ from ..run import Run
 
 @dataclass(frozen=True, kw_only=True)
 class MOSDE(Algorithm[State]):
-    """SDE that compares by dominance, and ends each generation as NSGA-II does."""
+    """SDE that compares by dominance, and ends each generation as NSGA-II does.
 
-    use = "Several objectives at once, through pareto(); gives the front of best trade-offs."
+    Args:
+        population_size: The number of members.
+        scale: F, the weight of a difference in a mutation, from 0 to 2.
+        crossover_rate: CR, the chance that a trial's value comes from the mutant.
+        bound_repair: As for `DE`. The thesis says "resample", but that cannot settle on a bound,
+            where fronts often lie.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It finds the best trade-offs between several objectives, through pareto()."
     several_objectives = True
 
     population_size: int = 100
     scale: float = 0.5
     crossover_rate: float = 0.3
     bound_repair: BoundRepair = "clip"
-    """The thesis says "resample", which cannot settle on a bound, where fronts often lie."""
 
     def __post_init__(self) -> None:
         require_count("population_size", self.population_size, 4)

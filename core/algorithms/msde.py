@@ -26,16 +26,27 @@ class MSDEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class MSDE(Algorithm[MSDEState]):
-    """Each member mutates by rand/1 or by a parabola, whichever has lately served it better."""
+    """Each member mutates by rand/1 or by a parabola, whichever has lately served it better.
 
-    use = "Very fast on smooth problems whose variables hardly interact; poor under constraints."
+    Args:
+        population_size: The number of members.
+        scale: F, the weight of a difference in a mutation, from 0 to 2.
+        crossover_rate: CR, the chance that a trial's value comes from the mutant.
+        learning_rate: How far one trial moves a member's weights on the two mutations, from 0 to 1.
+        parabola: "true", or "printed" for equation 2.3 with its misprint, which favours optima at
+            the origin.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It is very fast if the variables hardly interact, but poor under constraints."
 
     population_size: int = 100
     scale: float = 0.5
     crossover_rate: float = 0.33
-    learning_rate: float = 0.33  # gamma
+    learning_rate: float = 0.33
     parabola: Parabola = "true"
-    """Or "printed": equation 2.3 with its misprint, which favours optima at the origin."""
 
     def __post_init__(self) -> None:
         require_count("population_size", self.population_size, 4)

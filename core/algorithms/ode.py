@@ -12,18 +12,25 @@ from .de import DE
 
 @dataclass(frozen=True, kw_only=True)
 class ODE(DE):
-    """DE from the better half of some points and their opposites, with optional jumps.
+    """DE that starts from the better half of some points and their opposites, and may jump.
 
-    Ali's tables come from the opposite start alone, which is the default. Rahnamayan's paper
-    has ``jumping_rate=0.3``.
+    Ali's tables come from the opposite start alone, which is the default. Rahnamayan's paper has
+    ``jumping_rate=0.3``.
+
+    Args:
+        strategy, population_size, scale, crossover_rate, bound_repair, updating: As for `DE`.
+        jumping_rate: The chance that a generation ends by trying every member's opposite.
+        best_jump_scale: If it is above 0, every generation ends with two trials for the best
+            member, at this scale.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
     """
 
-    use = "de from a slightly better start; a parent of sde, for comparisons."
+    use = "It is de from a slightly better start, and is here for comparison with sde."
 
     jumping_rate: float = 0.0
-    """The chance that a generation ends by trying every member's opposite."""
     best_jump_scale: float = 0.0
-    """Above 0, every generation ends with two trials for the best member, at this scale."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -11,9 +11,17 @@ from .dec import DEC
 
 @dataclass(frozen=True, kw_only=True)
 class PSDEC(DEC):
-    """Every `poll_period` generations, a good member tries a short step along each axis."""
+    """Every `poll_period` generations, a good member tries a short step along each axis.
 
-    use = "dec with a little local search; for constrained problems of more variables."
+    Args:
+        strategy, population_size, crossover_rate, penalty, penalty_coefficient: As for `DEC`.
+        poll_period: The number of generations from one poll to the next.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It adds a little local search to dec, for constrained problems of more variables."
 
     poll_period: int = 10
 

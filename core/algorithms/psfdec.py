@@ -8,6 +8,15 @@ from .psdec import PSDEC
 
 @dataclass(frozen=True, kw_only=True)
 class PSFDEC(PSDEC, FDEC):
-    """FDEC's generations with PSDEC's polls."""
+    """The generations of FDEC are combined with the polls of PSDEC.
 
-    use = "fdec and psdec together; for comparisons, as psdec solves more."
+    Args:
+        strategy, population_size, crossover_rate, penalty, penalty_coefficient: As for `DEC`.
+        max_violation: As for `FDEC`.
+        poll_period: As for `PSDEC`.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It combines fdec and psdec, and solves about as much as either."

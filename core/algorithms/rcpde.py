@@ -33,12 +33,21 @@ class RCPDEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class RCPDE(Algorithm[RCPDEState]):
-    """Each member keeps its strategy and setting while they win, and draws both anew if not."""
+    """Each member keeps its strategy and setting while they win, and draws both anew if not.
 
-    use = "Free of tuning; mixes exploring and greedy strategies for a problem of unknown kind."
+    Args:
+        population_size: The number of members. By default there are three for each variable
+            (section 6.5), and at least 30.
+        bound_repair: What becomes of a value outside the bounds: "resample", "clip", "reflect" or
+            "midpoint".
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It mixes exploring and greedy strategies, for a problem of unknown kind."
 
     population_size: int | None = None
-    """By default three members a variable (section 6.5), and at least 30."""
     bound_repair: BoundRepair = "resample"
 
     def __post_init__(self) -> None:

@@ -41,9 +41,19 @@ class SaDEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class SaDE(Algorithm[SaDEState]):
-    """Learns which strategies and crossover rates won in the last `learning_period` generations."""
+    """The strategies and crossover rates that won in recent generations are used more.
 
-    use = "Learns which of four strategies suits the problem; steady, seldom the fastest."
+    Args:
+        population_size: The number of members.
+        learning_period: The number of generations whose wins and losses are remembered.
+        strategies: The pool of strategies, each named as for `DE`. It may also hold
+            "current-to-rand/1", which has no crossover.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It learns which of four strategies suits. It is steady, but seldom the fastest."
 
     population_size: int = 50
     learning_period: int = 50
@@ -83,7 +93,7 @@ class SaDE(Algorithm[SaDEState]):
 
 
 def _rates_around(rng: np.random.Generator, centres: Floats) -> Floats:
-    """Normal(centre, 0.1), drawn again until it lies in [0, 1]."""
+    """Draw each rate from Normal(centre, 0.1), again and again until it lies in [0, 1]."""
     rates, again = centres.copy(), np.arange(len(centres))
     while len(again):
         rates[again] = centres[again] + 0.1 * rng.standard_normal(len(again))

@@ -19,12 +19,22 @@ from ..run import Run
 
 @dataclass(frozen=True, kw_only=True)
 class TSDE(Algorithm[State]):
-    """Moves a random base towards the winners of two small tournaments.
+    """Each mutant is a random base, moved towards the winners of two small tournaments.
 
-    Crossover "bin" is the thesis's V41, and "exp" its V42.
+    Args:
+        population_size: The number of members.
+        scale: F, the weight of a difference in a mutation, from 0 to 2.
+        crossover_rate: CR, the chance that a trial's value comes from the mutant.
+        tournament_size: The number of random members in each tournament.
+        crossover: "bin" gives the thesis's V41, and "exp" its V42.
+        bound_repair: What becomes of a value outside the bounds: "resample", "clip", "reflect" or
+            "midpoint".
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
     """
 
-    use = "Quick on smooth problems, and less greedy than strategies that follow the one best."
+    use = "It is quick on smooth problems, and less greedy than following the one best member."
 
     population_size: int = 30
     scale: float = 0.7
@@ -56,7 +66,7 @@ class TSDE(Algorithm[State]):
 def tournament_mutants(
     run: Run, population: Population, targets: Ints, scale: Setting, tournament_size: int = 3
 ) -> Floats:
-    """``r1 + F(best1 - r1) + F(best2 - r2)`` for each target (eq. 5.1).
+    """Return ``r1 + F(best1 - r1) + F(best2 - r2)`` for each target (eq. 5.1).
 
     Each target holds its own two tournaments. Figure 5.3 can be read as holding two for a whole
     generation, but that would pull every mutant towards the same two members.

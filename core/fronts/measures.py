@@ -17,6 +17,10 @@ def convergence(front: ArrayLike, true_front: ArrayLike) -> float:
     >>> convergence([[0, 1], [3, 4]], [[0, 0]])
     3.0
 
+    Args:
+        front: A row of objective values for each point that was found.
+        true_front: Such rows for points along the true front.
+
     Raises:
         InputError: The fronts are not rows of finite numbers, with the same objectives.
     """
@@ -26,6 +30,10 @@ def convergence(front: ArrayLike, true_front: ArrayLike) -> float:
 
 def igd(front: ArrayLike, true_front: ArrayLike) -> float:
     """Return the mean distance from a point of `true_front` to `front`. Less is better.
+
+    Args:
+        front: A row of objective values for each point that was found.
+        true_front: Such rows for points along the true front.
 
     Raises:
         InputError: The fronts are not rows of finite numbers, with the same objectives.
@@ -38,6 +46,10 @@ def spread(front: ArrayLike, true_front: ArrayLike) -> float:
 
     With two objectives, the gaps are those between successive points (Ali, section 4.4.3). With
     more they run from each point to its nearest, and the ends are where each objective is largest.
+
+    Args:
+        front: A row of objective values for each point that was found.
+        true_front: Such rows for points along the true front.
 
     Raises:
         InputError: The fronts are not rows of finite numbers, with the same objectives.
@@ -62,6 +74,10 @@ def hypervolume(front: ArrayLike, reference_point: ArrayLike) -> float:
 
     >>> hypervolume([[1, 2], [2, 1]], [3, 3])
     3.0
+
+    Args:
+        front: A row of objective values for each point.
+        reference_point: A value for each objective. Points that do not beat it add nothing.
 
     Raises:
         InputError: The front is not rows of finite numbers, or the point is not one such row.

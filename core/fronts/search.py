@@ -26,9 +26,16 @@ from .record import Front
 
 
 class ParetoOptimizer(Optimizer):
-    """`Optimizer` for several objectives: `tell` takes a row of values for each point.
+    """This is `Optimizer` for several objectives: `tell` takes a row of values for each point.
 
-    The arguments, the result and the errors are those of `pareto`.
+    Its result is that of `pareto`.
+
+    Args:
+        bounds, algorithm, front_size: As for `pareto`.
+        options: The keywords of `Optimizer`, except `maximize`, `target` and `unique`.
+
+    Raises:
+        InputError: An argument is wrong, or the checkpoint is damaged or another problem's.
     """
 
     _several_objectives = True
@@ -95,10 +102,14 @@ def pareto(
     Args:
         fun: Takes a point and gives two or more numbers, all to be minimised; if `vectorized`,
             a row of them for each row. A point with a NaN or infinite value is left out.
+        bounds: As for `minimize`.
         algorithm: "mo-sde", or an object such as `MOSDE(crossover_rate=0.9)`.
         front_size: The most points to return. They are chosen to lie evenly along the front.
-
-    The other arguments are `minimize`'s.
+        args, constraints, integrality, max_evals, time_limit, seed, vectorized: As for `minimize`.
+        workers, eval_timeout, noisy, checkpoint, log, warm_start, x0: As for `minimize`.
+        repair, revisit, equality_tolerance: As for `minimize`.
+        callback: It gets the front so far after each generation, and stops the run by returning
+            True.
 
     Returns:
         `x` and `fun` with a row for each point, in order of the first objective; `nfev`, `nit`,

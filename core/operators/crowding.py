@@ -10,7 +10,7 @@ NONE = -1
 
 
 def least_crowded(f: Floats, count: int, *, one_by_one: bool) -> Mask:
-    """Which `count` rows to keep. A row's distance is the sum of the gaps between its neighbours.
+    """Choose the `count` rows whose neighbours are furthest apart, summed over the objectives.
 
     `one_by_one` measures again after each removal (Kukkonen and Deb, 2006). Without that, all
     of a cluster can go at once and leave a hole.

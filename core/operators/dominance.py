@@ -11,7 +11,7 @@ from .crowding import least_crowded
 
 @kernel
 def dominates(f: Floats, violation: float, other_f: Floats, other_violation: float) -> bool:
-    """Less violation; or the same, with no objective worse and at least one better."""
+    """Say whether a point violates less, or as much and is better in one way and worse in none."""
     if violation != other_violation:
         return violation < other_violation
     better = False
@@ -54,14 +54,14 @@ def replace_dominated(
 
 
 def undominated(points: Population) -> Population:
-    """The points that no other dominates, one for each set of values. NaN is never among them."""
+    """Return the points that no other dominates, one for each set of values, and none with NaN."""
     least = points.violation.min(initial=np.finfo(float).max)
     rows = np.flatnonzero(points.violation == least)
     return points[rows[moocore.is_nondominated(points.f[rows])] if len(rows) > 1 else rows]
 
 
 def survivors(points: Population, count: int) -> Population:
-    """NSGA-II's choice of `count` points: whole fronts in turn, then the least crowded of the next.
+    """Choose `count` points as NSGA-II does: whole fronts, then the least crowded of the next.
 
     If too few are feasible, the smallest violations make up the number.
     """

@@ -18,7 +18,7 @@ ROTATION_INVARIANT = "current-to-rand/1"
 
 
 def least_population(pool: Sequence[str]) -> int:
-    """The fewest members that all of these strategies can work with. It checks their names."""
+    """Check the strategies' names, and return the fewest members that all can work with."""
     if not (isinstance(pool, tuple | list) and pool):
         raise InputError(f"strategies must be a list of one or more names, not {pool!r}")
     return 1 + max(3 if s == ROTATION_INVARIANT else strategy_named(s).randoms for s in pool)
@@ -33,7 +33,7 @@ def breed_from_pool(
     crossover_rate: Floats,
     bound_repair: BoundRepair = "resample",
 ) -> Floats:
-    """Trial t by strategy ``pool[choice[t]]``. The members are its targets in turn, cyclically."""
+    """Breed trial t by strategy ``pool[choice[t]]``. The members take turns as targets."""
     trials = np.empty((len(choice), run.space.dimension))
     for index, name in enumerate(pool):
         rows = (choice == index).nonzero()[0]
@@ -63,7 +63,7 @@ def _current_to_rand(
 
 
 def deal(rng: np.random.Generator, weights: Floats, count: int) -> Ints:
-    """Stochastic universal sampling: `count` indices in random order, each at its fair share."""
+    """Draw `count` indices, each at its fair share, by stochastic universal sampling."""
     edges = weights.cumsum()
     pointers = (rng.permutation(count) + rng.random()) * (edges[-1] / count)
     return edges[:-1].searchsorted(pointers, side="right")

@@ -22,24 +22,44 @@ from .selection import select
 
 @dataclass(frozen=True, kw_only=True)
 class Handler(ABC):
-    """Decides which trials survive."""
+    """A handler decides which trials survive."""
 
     @property
     def populations(self) -> int:
-        """Into how many parts that breed apart it splits the population."""
+        """The number of parts of the population, each of which breeds on its own."""
         return 1
 
     def calibrated(self, first: Population) -> Self:
-        """This handler, fitted to a first population. The algorithm keeps it in its state."""
+        """Return this handler fitted to a run, for the algorithm to keep in its state.
+
+        Args:
+            first: The run's first population.
+        """
         return self
 
     def mates(self, run: Run, size: int, targets: Ints, count: int) -> Ints:
-        """For each target, `count` distinct other rows that it may breed with."""
+        """Return for each target a row of distinct other members that it may breed with.
+
+        Args:
+            run: The run, which gives the random numbers.
+            size: The number of members.
+            targets: The rows of the members that breed.
+            count: How many mates each of them needs.
+        """
         return pick_others(run, size, targets, count)
 
     @abstractmethod
     def select(self, run: Run, population: Population, trials: Population) -> Mask:
-        """Offer each member the trial in its row, and say which trials took its place."""
+        """Offer each member the trial in its row.
+
+        Args:
+            run: The run, which gives the random numbers and the share of the budget that is spent.
+            population: The members, which are changed in place.
+            trials: An evaluated trial for each member.
+
+        Returns:
+            For each row, whether the trial took the member's place.
+        """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +68,12 @@ class Rule(Handler):
 
     @abstractmethod
     def beats(self, run: Run, one: Population, other: Population) -> Mask:
-        """Row by row, whether `one` is strictly better than `other`."""
+        """Return for each row whether one point is strictly better than another.
+
+        Args:
+            run: The run, which gives the random numbers and the share of the budget that is spent.
+            one, other: The same number of evaluated points each.
+        """
 
     def select(self, run: Run, population: Population, trials: Population) -> Mask:
         won = ~self.beats(run, population, trials)
@@ -74,10 +99,19 @@ class FeasibilityRules(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class NFTPenalty(Rule):
-    """A penalty that is mild within a shrinking near-feasibility threshold (section 3.2.2)."""
+    """A penalty that is mild within a shrinking near-feasibility threshold (section 3.2.2).
+
+    Args:
+        threshold: The first threshold. The default is that of section 4.5, since with section 3.4's
+            0.001 populations settle on infeasible points.
+        shrinkage: The threshold is divided by 1 plus this times the number of generations.
+        severity: The power to which each violation, as a multiple of the threshold, is raised.
+
+    Raises:
+        InputError: A setting is out of its range.
+    """
 
     threshold: float = 1e-8
-    """Section 4.5's value. With section 3.4's 0.001, populations settle on infeasible points."""
     shrinkage: float = 0.004
     severity: float = 2.0
 
@@ -87,6 +121,12 @@ class NFTPenalty(Rule):
         require_between("severity", self.severity, 0, 10)
 
     def penalised(self, run: Run, points: Population) -> Floats:
+        """Return each point's objective plus its penalty.
+
+        Args:
+            run: The run, whose number of generations sets the threshold.
+            points: Evaluated points.
+        """
         threshold = self.threshold / (1 + self.shrinkage * run.nit)
         p, tolerance = points, run.equality_tolerance
         values = p.f.copy()
@@ -99,15 +139,23 @@ class NFTPenalty(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class EpsilonLevel(Rule):
-    """Violations below a falling level count as none (Takahama and Sakai, 2006; section 3.2.3)."""
+    """Violations below a falling level count as none (Takahama and Sakai, 2006; section 3.2.3).
+
+    Args:
+        quantile: The first level is the violation within which this share of the first population
+            stays.
+        duration: The share of the budget after which the level is 0.
+        power: The exponent of the level's fall. A greater one makes it fall sooner.
+        first_level: The first level itself, in place of `quantile`.
+
+    Raises:
+        InputError: A setting is out of its range.
+    """
 
     quantile: float = 0.95
-    """The first level is the violation of the member that ranks here in the first population."""
     duration: float = 0.4
-    """The share of the budget after which the level is 0."""
     power: float = 2.0
     first_level: float | None = None
-    """Overrides `quantile`."""
 
     def __post_init__(self) -> None:
         require_between("quantile", self.quantile, 0, 1)
@@ -125,6 +173,11 @@ class EpsilonLevel(Rule):
         return replace(self, first_level=level)
 
     def level(self, run: Run) -> float:
+        """Return the violation that counts as none at present.
+
+        Args:
+            run: The run, whose spent share of the budget sets the level.
+        """
         if not self.first_level or run.progress >= self.duration:
             return 0.0
         return self.first_level * (1 - run.progress / self.duration) ** self.power  # eq. 45
@@ -136,7 +189,15 @@ class EpsilonLevel(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class StochasticRanking(Rule):
-    """By chance, the objective alone decides (Runarsson and Yao, 2000; section 3.2.4)."""
+    """By chance, the objective alone decides (Runarsson and Yao, 2000; section 3.2.4).
+
+    Args:
+        first_chance: The chance, at the start, that violation is ignored in a comparison.
+        last_chance: The chance at the end of the budget. In between it changes linearly.
+
+    Raises:
+        InputError: A setting is out of its range.
+    """
 
     first_chance: float = 0.475
     last_chance: float = 0.025
@@ -154,9 +215,14 @@ class StochasticRanking(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class Ensemble(Handler):
-    """A population for each rule, and every trial is offered to all of them (section 3.3).
+    """Each rule has its own population, and every trial is offered to all of them (section 3.3).
 
-    With k rules, the first has the rows 0, k, 2k and so on.
+    Args:
+        rules: The handlers, by default one of each other kind. With k of them, the first has the
+            rows 0, k, 2k and so on of the population.
+
+    Raises:
+        InputError: `rules` is empty, or holds something that is no handler or is an ensemble.
     """
 
     rules: tuple[Rule, ...] = (
@@ -212,7 +278,7 @@ HANDLERS: dict[str, Handler] = {
 
 
 def handler_named(handler: HandlerLike) -> Handler:
-    """The handler itself, or the one of that name with the thesis's settings."""
+    """Return the handler itself, or the one of that name with the thesis's settings."""
     if isinstance(handler, Handler):
         return handler
     if str(handler) not in HANDLERS:
@@ -234,7 +300,7 @@ def _penalise(
     threshold: float,
     severity: float,
 ) -> None:
-    """Equation 43, in place."""
+    """Add the penalty of equation 43 to `f`, in place."""
     for row in range(len(f)):
         if violation[row] == np.inf:
             f[row] = np.inf

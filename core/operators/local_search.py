@@ -40,9 +40,9 @@ def local_search(
 
     Args:
         max_evals: The most evaluations, finite differences included.
-        method: By default SLSQP, and L-BFGS-B for the problems that are too large for it.
-        central: Central differences: twice the cost, and some digits more.
-        precision: That of rounded or noisy values, whose differences need longer steps.
+        method: The solver. By default it is SLSQP, or L-BFGS-B if the problem is too large.
+        central: Whether to take central differences, which cost twice as much for more digits.
+        precision: The precision of rounded or noisy values, whose differences need longer steps.
     """
     count = len(smooth_variables(run.space))
     if not 0 < count * (1 + central) < max_evals or not np.isfinite(outputs(start)).all():

@@ -11,12 +11,12 @@ from .selection import select
 
 
 def opposites(run: Run, points: Floats, population: Population) -> Floats:
-    """The points mirrored in the smallest box that holds the population."""
+    """Return the points mirrored in the smallest box that holds the population."""
     return run.space.clip(population.x.min(axis=0) + population.x.max(axis=0) - points)
 
 
 def generation_jump(run: Run, population: Population) -> Search[Population]:
-    """The better half of the members and their opposites."""
+    """Evaluate the members' opposites, and return the better half of all."""
     mirrored = yield opposites(run, population.x, population)
     return (population + mirrored).fittest(len(population))
 

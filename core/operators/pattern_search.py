@@ -12,7 +12,7 @@ from ..population import Population
 from ..run import Run
 
 Judge = Callable[[Population], Population]
-"""Gives the view of some points by which they are compared, as `penalties.judged_by` does."""
+"""It gives the view of some points by which they are compared, as `penalties.judged_by` does."""
 
 ELITE_SHARE = 0.1
 SAMPLE = 5
@@ -23,7 +23,7 @@ FINEST_MESH = 1e-10
 def poll(
     run: Run, centre: Population, steps: Floats, judge: Judge | None = None
 ) -> Search[Population | None]:
-    """The first better point a step up or down an axis from `centre`, if there is one (eq. 5.3).
+    """Find the first better point a step up or down an axis from `centre`, if any (eq. 5.3).
 
     A step ends at the bounds, and one that would change nothing is not evaluated.
     """
@@ -61,7 +61,7 @@ def pattern_search(run: Run, start: Population, max_evals: float) -> Search[Popu
 
 
 def partial_pattern_search(run: Run, population: Population, judge: Judge) -> Search[None]:
-    """One poll around a good member, with a step that shrinks as the good members gather.
+    """Poll once around a good member, with a step that shrinks as the good members gather.
 
     This is algorithm 7, PPS. A better point takes the member's place.
     """

@@ -7,7 +7,7 @@ from ..population import Population
 
 
 def superiority_of_feasible(points: Population, coefficient: float) -> Floats:
-    """SFP: the objective plus a multiple of the violation, lifted past the worst feasible point."""
+    """Return SFP's fitness: objective plus weighted violation, lifted past every feasible point."""
     feasible = points.violation == 0
     with np.errstate(over="ignore", invalid="ignore"):
         fitness = points.f + coefficient * points.violation  # eq. 3.7
@@ -18,18 +18,18 @@ def superiority_of_feasible(points: Population, coefficient: float) -> Floats:
 
 
 def parameter_free(points: Population) -> Floats:
-    """PFP: an infeasible point scores its violation on top of the worst feasible objective."""
+    """Return PFP's fitness, in which a violation is added to the worst feasible objective."""
     return np.where(points.violation == 0, points.f, points.violation + _worst_feasible(points))
 
 
 def _worst_feasible(points: Population) -> float:
-    """The largest finite objective of a feasible point, or 0 if there is none."""
+    """Return the largest finite objective of a feasible point, or 0 if there is none."""
     values = points.f[(points.violation == 0) & np.isfinite(points.f)]
     return float(values.max()) if len(values) else 0.0
 
 
 def judged_by(points: Population, fitness: Floats) -> Population:
-    """A view of the points in which feasible beats infeasible, and `fitness` decides the rest.
+    """Return a view in which feasible beats infeasible, and `fitness` decides the rest.
 
     Operators take it like any population. It shares all but `f` and `violation` with `points`.
     """

@@ -11,7 +11,7 @@ from ..run import Run
 def select(
     run: Run, population: Population, trials: Population, targets: Ints | None = None
 ) -> Mask:
-    """Put each trial that is no worse than its target in the target's place. Says which won."""
+    """Put each trial that is no worse than its target in the target's place, and say which won."""
     if targets is None:
         targets = np.arange(len(trials))
     won = np.empty(len(targets), dtype=np.bool_)

@@ -22,12 +22,30 @@ MAX_DIMENSION = 10_000
 
 
 def load_suite(name: str, dimension: int | None = None) -> list[Problem]:
-    """A suite's problems in their published order. `dimension` applies to those that scale."""
+    """Return a suite's problems in their published order.
+
+    Args:
+        name: One of the names in `SUITES`, such as "cec2006".
+        dimension: The number of variables of those problems that scale. By default it is the
+            suite's own.
+
+    Raises:
+        InputError: The suite is unknown or lacks that dimension, or its official data is damaged.
+    """
     return [load_problem(f"{name}/{member}", dimension) for member in _members(name)]
 
 
 def load_problem(name: str, dimension: int | None = None) -> Problem:
-    """One problem, such as "cec2006/g06", or by its place in the suite from 1, such as "ali/9"."""
+    """Return one problem of a suite.
+
+    Args:
+        name: The suite with the problem's name, such as "cec2006/g06", or with its place counted
+            from 1, such as "ali/9".
+        dimension: The number of variables, if the problem scales. By default it is the suite's own.
+
+    Raises:
+        InputError: The problem is unknown or lacks that dimension, or its official data is damaged.
+    """
     suite, _, member = name.lower().partition("/")
     members = _members(suite)
     if not member:

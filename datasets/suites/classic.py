@@ -42,7 +42,7 @@ def classic_problem(name: str, row: Classic, dimension: int, tolerance: float) -
 
 
 def shifted(problem: Problem, row: Classic) -> Problem:
-    """The problem with its solution moved to a seeded point in the middle 80% of its box.
+    """Move the problem's solution to a seeded point in the middle 80% of its box.
 
     An algorithm that is drawn to the origin or to the box's diagonal gains nothing there.
     The box of a `boxed` function moves with it.
@@ -60,7 +60,7 @@ def displaced(fun: Function, offset: Floats, bias: float, x: Floats) -> Floats:
 
 
 def seeded_generator(name: str) -> np.random.RandomState:
-    """The same numbers for a name for ever: NumPy has frozen this generator's stream."""
+    """Return a generator whose numbers for a name never change, since NumPy has frozen it."""
     return np.random.RandomState(zlib.crc32(name.encode()))
 
 

@@ -29,7 +29,7 @@ class Program(NamedTuple):
 
 
 def constrained_problem(name: str, tolerance: float, max_evals: int) -> Problem:
-    program, batch = _program(name), _Batch(name)
+    program, batch = program_named(name), _Batch(name)
     constraints = []
     if program.inequalities:
         constraints.append(NonlinearConstraint(batch.inequalities, -np.inf, 0))
@@ -47,7 +47,8 @@ def constrained_problem(name: str, tolerance: float, max_evals: int) -> Problem:
     )
 
 
-def _program(name: str) -> Program:
+def program_named(name: str) -> Program:
+    """Return the row of a suite's table for a name such as "cec2006/g07"."""
     suite, _, member = name.partition("/")
     return import_module(f".{suite}", __package__).PROGRAMS[member]
 
@@ -57,7 +58,7 @@ class _Batch:
 
     def __init__(self, name: str) -> None:
         self._name = name
-        self._formula = _program(name).formula
+        self._formula = program_named(name).formula
         self._last: tuple[bytes, list[tuple]] = (b"", [(), (), ()])
 
     def __reduce__(self) -> tuple[type, tuple[str]]:

@@ -10,13 +10,13 @@ from ...core.errors import InputError
 
 
 def official_folder(name: str) -> Path | None:
-    """The folder ``cec/NAME`` under DESUITE_DATA, if there is one."""
+    """Return the folder ``cec/NAME`` under DESUITE_DATA, if there is one."""
     root = os.environ.get("DESUITE_DATA")
     return folder if root and (folder := Path(root, "cec", name)).is_dir() else None
 
 
 def read_numbers(path: Path, count: int) -> Floats:
-    """The first `count` numbers of a file."""
+    """Return the first `count` numbers of a file."""
     try:
         numbers = np.array(path.read_text(encoding="utf-8-sig").split(), dtype=float)
     except OSError as error:

@@ -17,8 +17,21 @@ from ...core.space import BoundsLike, Space
 class Problem:
     """A function to minimise, and what is known of its answer.
 
-    The fields from `fun` to `equality_tolerance` are `minimize`'s arguments of those names.
-    Every problem of a suite is vectorised: its functions take one point a row.
+    Every problem of a suite is vectorised, so its functions take one point in each row.
+
+    Args:
+        name: What the problem is called in a study's tables and folder.
+        fun, bounds, constraints, integrality, vectorized, equality_tolerance: As for `minimize`.
+        optimum: The least feasible value that is known.
+        solution: A point that has that value, to the digits that were published.
+        tolerance: A run succeeds once it is feasible and this near to `optimum`.
+        max_evals: The budget of a run. By default a study allows 10,000 for each variable.
+        front: For several objectives, a function that returns points along the true Pareto front,
+            one in each row.
+        official: It is False if seeded data stands in for a competition's shifts and rotations.
+
+    Raises:
+        InputError: The name is empty, `fun` is not callable, or a bound or a number is wrong.
     """
 
     name: str
@@ -30,17 +43,11 @@ class Problem:
     vectorized: bool = False
     equality_tolerance: float = 1e-4
     optimum: float | None = None
-    """The least feasible value that is known."""
     solution: ArrayLike | None = None
-    """A point that has that value, to the digits that were published."""
     tolerance: float = 1e-8
-    """A run succeeds once it is feasible and this near to `optimum`."""
     max_evals: int | None = None
-    """The budget of the suite's protocol."""
     front: Callable[[], Floats] | None = None
-    """For several objectives: gives points along the Pareto front, one a row."""
     official: bool = True
-    """False if seeded data stands in for a competition's shifts and rotations."""
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and self.name.strip()):
@@ -56,10 +63,12 @@ class Problem:
 
     @property
     def dimension(self) -> int:
+        """The number of variables."""
         return Space.of(self.bounds, self.integrality).dimension
 
     @property
     def target(self) -> float | None:
+        """The value at which a run succeeds, or None if no optimum is known."""
         return None if self.optimum is None else self.optimum + self.tolerance
 
     @property
