@@ -6,32 +6,21 @@ most 100 points. Hypervolume is taken with the true front scaled to the unit squ
 
 import argparse
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from printing import table
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.optimize import minimize
+from theses.ali_applications import shifted
 
-from desuite.core import MOSDE, convergence, hypervolume, pareto, spread
+from desuite.core import MOSDE, hypervolume, pareto
 from desuite.core.algorithm import Search, State
 from desuite.core.run import Run
-from desuite.datasets.suites import Problem, load_problem
+from desuite.datasets.suites import Problem, load_suite
 
 EVALS = 25_000
-PRINTED = {
-    "sch": (0.000531, 0.376),
-    "fon": (0.001642, 0.286),
-    "pol": (0.001252, 0.797),
-    "kur": (0.002753, 0.506),
-    "zdt1": (0.000469, 0.333),
-    "zdt2": (0.000514, 0.322),
-    "zdt3": (0.000681, 0.730),
-    "zdt4": (0.000603, 0.373),
-    "zdt6": (0.001474, 0.303),
-}
-"""MO-SDE's convergence and spread in Ali's tables 4.1 to 4.9."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,17 +74,6 @@ def compete(problem: Problem, runs: int, evals: int = EVALS) -> Contest:
     return contest
 
 
-def shifted(problem: Problem) -> Problem:
-    """A ZDT problem with the same front, but optimal values off the bounds and the box's middle."""
-    low, high = np.transpose(problem.bounds)[:, 1:]
-    optimum = low + np.random.default_rng(0).uniform(0.15, 0.85, len(low)) * (high - low)
-
-    def fun(x: np.ndarray) -> np.ndarray:
-        return problem.fun(np.hstack([x[:, :1], np.abs(x[:, 1:] - optimum)]))
-
-    return replace(problem, fun=fun)
-
-
 def show_volumes(contests: dict[str, Contest]) -> None:
     rows, wins = [], np.zeros(3, dtype=int)
     for name, c in contests.items():
@@ -112,26 +90,6 @@ def show_volumes(contests: dict[str, Contest]) -> None:
     )
 
 
-def show_against_thesis(problems: dict[str, Problem], contests: dict[str, Contest]) -> None:
-    rows, as_written = [], MOSDE(bound_repair="resample")
-    for name, c in contests.items():
-        truth = c.truth[np.linspace(0, len(c.truth) - 1, 500).round().astype(int)]
-        arguments = problems[name].arguments | {"algorithm": as_written, "max_evals": EVALS}
-        resampled = [pareto(**arguments, seed=seed + 1).fun for seed in range(len(c.ours))]
-        distances = [
-            np.mean([convergence(front, truth) for front in fronts])
-            for fronts in (c.ours, resampled, c.theirs, [c.truth])
-        ]
-        spreads = [np.mean([spread(f, truth) for f in fronts]) for fronts in (c.ours, c.theirs)]
-        rows.append(
-            [name]
-            + [f"{value:.5f}" for value in (PRINTED[name][0], *distances)]
-            + [f"{value:.3f}" for value in (PRINTED[name][1], *spreads)]
-        )
-    columns = ["Problem", "Convergence: printed", "ours", "ours, resampling", "NSGA-II"]
-    table("", [*columns, "the true front itself", "Spread: printed", "ours", "NSGA-II"], rows)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="standard|shifted")
@@ -140,12 +98,10 @@ def main() -> None:
     parts = set(arguments.parts) or {"standard", "shifted"}
     if not parts <= {"standard", "shifted"}:
         parser.error("the parts are standard and shifted")
-    problems = {name: load_problem(f"biobjective/{name}") for name in PRINTED}
+    problems = {problem.name.partition("/")[2]: problem for problem in load_suite("biobjective")}
     compete(problems["fon"], runs=1, evals=1000)  # compiles and imports, off the clock
     if "standard" in parts:
-        contests = {name: compete(p, arguments.runs or 5) for name, p in problems.items()}
-        show_volumes(contests)
-        show_against_thesis(problems, contests)
+        show_volumes({name: compete(p, arguments.runs or 5) for name, p in problems.items()})
     if "shifted" in parts:
         moved = {f"{name}, shifted": shifted(p) for name, p in problems.items() if "zdt" in name}
         show_volumes({name: compete(p, arguments.runs or 3) for name, p in moved.items()})

@@ -1,0 +1,1 @@
+"""The parts of reproduction.py, with a file for each thesis."""
