@@ -101,12 +101,19 @@ class Rules:
     """
 
     kerf: Decimal = _rule(
-        "width", Decimal(0), "The width lost between two pieces, and not at the edges."
+        "width",
+        Decimal(0),
+        "This width is lost between each two pieces. None is lost at the edges.",
     )
     min_trim: Decimal = _rule(
-        "width", Decimal(0), "The least trim of a pattern, both edges together.", is_limit=True
+        "width",
+        Decimal(0),
+        "Every pattern leaves at least this much trim, at both edges together.",
+        is_limit=True,
     )
-    max_trim: Decimal | None = _rule("width", None, "The largest trim of a pattern.", is_limit=True)
+    max_trim: Decimal | None = _rule(
+        "width", None, "No pattern leaves more trim than this.", is_limit=True
+    )
     min_remnant: Decimal | None = _rule(
         "width",
         None,
@@ -116,44 +123,54 @@ class Rules:
     max_pieces: int | None = _rule(
         "count",
         None,
-        "The most pieces in a pattern, fillers included.",
+        "No pattern has more pieces than this. Fillers count as pieces.",
         positive=True,
         is_limit=True,
     )
     max_patterns: int | None = _rule(
-        "count", None, "The most patterns in a job.", positive=True, is_limit=True
+        "count", None, "No job has more patterns than this.", positive=True, is_limit=True
     )
-    min_runs: int = _rule("count", 1, "The fewest runs of a pattern.", positive=True, is_limit=True)
+    min_runs: int = _rule(
+        "count", 1, "Each pattern is run on at least this many reels.", positive=True, is_limit=True
+    )
     max_runs: int | tuple[int, ...] | None = _rule(
         "count",
         None,
-        "The most runs of a pattern.",
+        "No pattern is run on more reels than this.",
         positive=True,
         is_limit=True,
         several=_longest_first,
     )
-    min_reels: int = _rule("count", 0, "The fewest reels in a job.", is_limit=True)
-    underrun: Decimal = _rule("share", Decimal(0), "How far an order may fall short.")
-    overrun: Decimal | None = _rule("share", None, "How far an order may be exceeded.")
+    min_reels: int = _rule("count", 0, "Each job cuts at least this many reels.", is_limit=True)
+    underrun: Decimal = _rule(
+        "share", Decimal(0), "An order may fall short of its quantity by this share."
+    )
+    overrun: Decimal | None = _rule(
+        "share", None, "An order may get more than its quantity by this share."
+    )
     fillers: tuple[Decimal, ...] = _rule(
         "width",
         (),
-        "A width that may be cut in any number, at no cost, to use up trim.",
+        "This width may be cut in any number, at no cost, to use up trim.",
         positive=True,
         several=_distinct,
         each="filler",
     )
     reel_cost: Decimal = _rule(
-        "cost", Decimal(1), "The cost of a reel of the widest stock. Narrower ones cost less."
+        "cost",
+        Decimal(1),
+        "A reel of the widest stock costs this much, and narrower ones less in proportion.",
     )
     setup_cost: Decimal | tuple[Decimal, ...] = _rule(
-        "cost", Decimal(0), "The cost of each pattern.", several=_in_turn
+        "cost", Decimal(0), "Setting the knives for a pattern costs this much.", several=_in_turn
     )
     setup_step: Decimal = _rule(
-        "cost", Decimal(0), "How much more each pattern of a job costs than the one before."
+        "cost",
+        Decimal(0),
+        "Each further pattern of a job costs this much more than the one before.",
     )
     surplus_cost: Decimal = _rule(
-        "cost", Decimal(0), "The cost of each piece beyond the ordered quantity."
+        "cost", Decimal(0), "Each piece beyond the ordered quantity costs this much."
     )
 
     def __post_init__(self) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ...core.arrays import Floats, Ints
+from ..model.pixel_size import size_of
 from ..model.stack import LEFT_OUT, Labels, Stack
 from ..recipe import Recipe
 from .components import find_components
@@ -38,12 +39,13 @@ def measure_objects(labels: Stack, image: Stack, recipe: Recipe) -> dict[str, ND
     page, y, x, mean = found.sums[:, kept] / pixels
     volume, z = np.divmod(page, labels.depth)
     measure, unit = pixel.measure(is_volume)
+    sizes = np.array([size_of(count, measure) for count in pixels.tolist()])
 
     columns: dict[str, NDArray[Any]] = {}
     if len(labels) > labels.depth:
         columns["frame" if is_volume else "page"] = volume.astype(np.int64) + 1
     columns |= {"object": np.arange(1, len(pixels) + 1), "class": found.kinds[kept] - 1}
-    columns |= {"pixels": pixels, "size": pixels * measure, "size_unit": np.full(len(pixels), unit)}
+    columns |= {"pixels": pixels, "size": sizes, "size_unit": np.full(len(pixels), unit)}
     centre = {"x": x, "y": y, "z": z} if is_volume else {"x": x, "y": y}
     columns |= centre
     for axis, places in centre.items():

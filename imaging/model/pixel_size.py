@@ -49,6 +49,12 @@ def converted(length: float, unit: str, to: str) -> float | None:
     return None
 
 
+def size_of(pixels: float, measure: float) -> float:
+    """Return the size of some pixels without the noise of binary fractions: 82 x 0.04 is 3.28."""
+    size = pixels * measure
+    return size if isinstance(size, int) else float(f"{size:.14g}")
+
+
 @dataclass(frozen=True)
 class PixelSize:
     """The sides of a pixel or voxel.

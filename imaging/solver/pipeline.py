@@ -8,6 +8,7 @@ from ...core.errors import InputError
 from ..measuring.classes import background_class, classify, tally
 from ..model.counting import count_levels
 from ..model.histogram import Histogram
+from ..model.pixel_size import size_of
 from ..model.stack import Stack
 from ..preparing.steps import prepare
 from ..result import Segmentation
@@ -61,7 +62,7 @@ def segment_stack(image: Stack, settings: Settings, deadline: Deadline) -> Segme
     if prepared.steps or result.recipe.cleans or (result.binned and result.method == "given"):
         result = _recounted(result, labels, image)
     measure, unit = image.pixel.measure(image.depth > 1)
-    sizes = tuple(measure * pixels for pixels in result.pixels)
+    sizes = tuple(size_of(pixels, measure) for pixels in result.pixels)
     return Segmented(replace(result, sizes=sizes, size_unit=unit), labels)
 
 

@@ -130,3 +130,11 @@ def test_an_image_without_objects_has_an_empty_table():
 def test_a_volume_without_a_depth_is_measured_in_pixels():
     result = segment(blobs((5, 5, 5)), pixel_size=PixelSize(2, 2, unit="mm"))
     assert (result.sizes, result.size_unit) == (result.pixels, "pixels")
+
+
+def test_sizes_are_written_as_a_person_would_work_them_out():
+    image = np.repeat([0, 9, 0], [50, 82, 68]).reshape(1, -1)
+    result = segment(
+        image, 2, objects=True, object_classes=1, pixel_size=PixelSize(0.2, 0.2, unit="um")
+    )
+    assert (result.sizes, result.objects["size"].tolist()) == ((4.72, 3.28), [3.28])
