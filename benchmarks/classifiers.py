@@ -1,4 +1,4 @@
-"""nnclassify beside scikit-learn, the thesis and exact solvers. Needs DESUITE_DATA.
+"""nnclassify beside scikit-learn and exact solvers. Needs DESUITE_DATA.
 
     python benchmarks/classifiers.py [--seed N] [--workers N] [PART...]
 
@@ -22,7 +22,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 from printing import table
-from public import REFERENCES, need
+from public import need
 from sklearn.base import clone
 from sklearn.datasets import make_classification
 from sklearn.ensemble import HistGradientBoostingClassifier
@@ -222,19 +222,6 @@ def ablation(options: Options) -> None:
     table("Accuracy (%) at equal time", columns, with_means(list(rows())))
 
 
-def thesis(options: Options) -> None:
-    models = {
-        name: DEClassifier(preset="thesis", algorithm=name, random_state=options.seed)
-        for name in ("tsde", "rcpde")
-    }
-    rows = []
-    for name, row in cross_validate(thesis_sets(), models, options.workers).items():
-        pairs = [(row[model].accuracy, REFERENCES["accuracy"][name][model]) for model in models]
-        rows.append([name, *pairs[0], *pairs[1]])
-    columns = ["set", "TSDE", "printed", "RCPDE", "printed"]
-    table("Accuracy (%) under the thesis preset", columns, with_means(rows))
-
-
 def exact(options: Options) -> None:
     rows = []
     for name, source in small_sources().items():
@@ -296,7 +283,7 @@ def million(options: Options) -> None:
 
 
 USUAL = (larger, aside, small, large)
-PARTS = {part.__name__: part for part in (*USUAL, million, ablation, balanced, thesis, exact)}
+PARTS = {part.__name__: part for part in (*USUAL, million, ablation, balanced, exact)}
 
 if __name__ == "__main__":
     formatter = argparse.RawDescriptionHelpFormatter

@@ -1,10 +1,10 @@
-"""The knapsack solver beside HiGHS, CP-SAT and Paldrak's tables.
+"""The knapsack solver beside HiGHS and CP-SAT.
 
     DESUITE_DATA=... python benchmarks/knapsacks.py [PART ...]
 
 The parts small, chu-beasley, rules-500, rules-5000 and large go by the clock, and run by default.
-So do dense-rules and chu-beasley-alone, which must be named. The parts brute, thesis, transfers
-and ablation go by evaluations. Every solver gets one core.
+So do dense-rules and chu-beasley-alone, which must be named. The parts brute and ablation go by
+evaluations. Every solver gets one core.
 """
 
 import resource
@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from statistics import fmean, pstdev
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -31,13 +31,6 @@ from desuite.knapsack import Problem, check_selection, read_problems
 SECONDS = 5.0
 SEED = 2027
 """No setting was chosen on the problems of this seed, or on the small cases from it on."""
-THESIS_MEANS = {
-    "WEING3": 95_673.5,
-    "WEING7": 1_095_391,
-    "WEING8": 622_501.4,
-    "WEISH26": 9_581.66,
-}
-"""Tables 6, 8 and 10 give the optimum as the mean of every other problem."""
 
 
 def problems_in(name: str) -> list[Problem]:
@@ -144,9 +137,9 @@ def chu_beasley_instances(indices: Iterable[int]) -> list[tuple[str, Problem, in
 
 
 def chu_beasley() -> None:
+    instances, gaps, longest = chu_beasley_instances((0, 10, 20)), [], 0.0
     header("instance", "best known", "de, gap %", "auto", "HiGHS", "CP-SAT")
-    gaps, longest = [], 0.0
-    for name, problem, best in chu_beasley_instances((0, 10, 20)):
+    for name, problem, best in instances:
         values, (_, auto) = contest(problem)
         gaps.append([100 * (1 - value / best) for value in values])
         longest = max(longest, auto.seconds)
@@ -157,9 +150,9 @@ def chu_beasley() -> None:
 
 def chu_beasley_alone() -> None:
     """The same instances with `auto` alone, which takes a quarter of the time."""
+    instances, gaps = chu_beasley_instances((0, 10, 20)), []
     header("instance", "best known", "auto, gap %", "status")
-    gaps = []
-    for name, problem, best in chu_beasley_instances((0, 10, 20)):
+    for name, problem, best in instances:
         result = knapsack.solve(problem, seed=1, time_limit=SECONDS)
         gaps.append(100 * (1 - result.value / best))
         row(name, best, f"{gaps[-1]:.3f}", result.status)
@@ -178,38 +171,6 @@ def large() -> None:
     header("items", "resources", "gap to the bound, %", "s to 0.1%", "s in all", "peak MB")
     for items, resources in ((10_000, 50), (100_000, 50)):
         row(f"{items:,}", resources, *in_child(measure_large, items, resources))
-
-
-def as_thesis(problem: Problem, runs: int, max_evals: int, transfer: str) -> list[float]:
-    options = {"algorithm": "ede-vns", "transfer": transfer, "max_evals": max_evals}
-    return [float(until_optimum(problem, None, seed=s, **options).value) for s in range(runs)]
-
-
-def thesis(runs: int = 3, max_evals: int = 200_000) -> None:
-    names = ("mixed", "sigmoid30")
-    figures = (f"{name}: {figure}" for name in names for figure in ("best", "mean", "s.d."))
-    header("problem", "optimum", "printed mean", *figures)
-    for problem in problems_in("mknap2"):
-        cells = []
-        for name in names:
-            values = as_thesis(problem, runs, max_evals, name)
-            cells += [f"{max(values):.0f}", f"{fmean(values):.1f}", f"{pstdev(values):.1f}"]
-        optimum = problem.known_optimum
-        row(problem.name, optimum, THESIS_MEANS.get(problem.name, optimum), *cells)
-
-
-def transfers(runs: int = 3, max_evals: int = 40_000) -> None:
-    from desuite.knapsack.search.transfer import NAMES
-
-    names = ("SENTO1", "WEING1", "WEING7", "WEISH10", "WEISH26", "PB5")
-    problems = [each for each in problems_in("mknap2") if each.name in names]
-    header("transfer", *(f"{each.name}, gap %" for each in problems), "mean")
-    for name in NAMES:
-        gaps = [
-            100 * (1 - fmean(as_thesis(each, runs, max_evals, name)) / each.known_optimum)
-            for each in problems
-        ]
-        row(name, *(f"{gap:.2f}" for gap in (*gaps, fmean(gaps))))
 
 
 def ablation(max_evals: int = 20_000) -> None:
@@ -243,8 +204,6 @@ PARTS = {
     "dense-rules": partial(rules, HARDER_KINDS, 500),
     "chu-beasley-alone": chu_beasley_alone,
     "brute": brute,
-    "thesis": thesis,
-    "transfers": transfers,
     "ablation": ablation,
 }
 

@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,29 +32,11 @@ from desuite.imaging import read_image, segment, threshold_multiotsu
 from desuite.imaging.exact import optimal_cuts
 from desuite.imaging.model.criteria import CRITERIA
 from desuite.imaging.reading.folders import SAMPLES
-from desuite.imaging.scores import kapur_entropy
 from desuite.imaging.search.thresholds import Effort, search_cuts
 
 SEEDS = int(os.environ.get("SEEDS", 20))
 LEVELS = np.arange(256)
 
-# Ali's table 6.1: the heights, means and widths of the curves.
-THESIS = [
-    ("cameraman256", [0.0235, 0.0061, 0.0114], [13, 137, 169], [4.3845, 39.2224, 15.4275]),
-    (
-        "cameraman256",
-        [0.0231, 0.0014, 0.0061, 0.0118],
-        [13, 39, 136, 169],
-        [3.9712, 29.6954, 37.0420, 15.5644],
-    ),
-    ("peppers512_floor", [0.0027, 0.0079, 0.0078], [28, 96, 170], [21.2210, 29.5961, 30.0024]),
-    (
-        "peppers512_floor",
-        [0.0027, 0.0079, 0.0072, 0.0048],
-        [27, 94, 162, 193],
-        [22.9351, 27.2802, 29.3592, 10.2470],
-    ),
-]
 KNOWN_MIXTURES = {
     "apart": [(0.5, 60, 12), (0.2, 120, 8), (0.3, 180, 20)],
     "overlapping": [(0.4, 90, 20), (0.35, 130, 12), (0.25, 165, 18)],
@@ -88,26 +71,9 @@ def optima() -> None:
         known = case["thresholds"]
         run = partial(segment, classic(image), len(known) + 1, criterion="entropy")
         exact = run()
-        by_de, by_sde = (
-            sum(
-                run(method="de", algorithm=name, seed=s).thresholds.tolist() == known
-                for s in range(5)
-            )
-            for name in (None, "sde")
-        )
-        cuts = exact.histogram.lows.searchsorted(case["printed"])
-        printed = kapur_entropy(exact.histogram, cuts)
-        found = exact.thresholds.tolist() == known
-        rows.append((image, known, f"{exact.score:.6f}", found, by_de, by_sde, f"{printed:.6f}"))
-    columns = (
-        "Image",
-        "Optimum",
-        "Entropy",
-        "Exact finds it",
-        "DE, of 5",
-        "SDE, of 5",
-        "Thesis's thresholds",
-    )
+        by_de = sum(run(method="de", seed=seed).thresholds.tolist() == known for seed in range(5))
+        rows.append((image, known, f"{exact.score:.6f}", exact.thresholds.tolist() == known, by_de))
+    columns = "Image", "Optimum", "Entropy", "Exact finds it", "DE, of 5"
     table("The eight entropy optima", columns, rows)
 
 
@@ -180,11 +146,9 @@ def by_de(grey: np.ndarray, classes: int, seed: int = 0) -> np.ndarray:
 def mixture() -> None:
     segment([1, 2], 2, criterion="gaussian", max_evals=300)  # loads the kernels
     rows = []
-    for name, heights, means, widths in THESIS:
-        grey, classes = classic(name), len(means)
+    for name, classes in product(("cameraman256", "peppers512_floor"), (3, 4)):
+        grey = classic(name)
         shares = np.bincount(grey.ravel(), minlength=256) / grey.size
-        squares = ((LEVELS[:, None] - means) / widths) ** 2
-        printed = min(np.abs(np.exp(-squares / two) @ heights - shares).sum() for two in (1, 2))
         cells = []
         for runs in (
             [partial(by_de, grey, classes, seed) for seed in range(5)],
@@ -194,8 +158,8 @@ def mixture() -> None:
             fits, times = zip(*map(timed, runs), strict=True)
             error = max(np.abs(density(fit) - shares).sum() for fit in fits)
             cells.append(f"{error:.4f} in {max(times):.2f} s")
-        rows.append((name, classes, f"{printed:.4f}", *cells))
-    columns = "Image", "Classes", "Thesis", "desuite, worst of 5", "Least squares", "EM"
+        rows.append((name, classes, *cells))
+    columns = "Image", "Classes", "desuite, worst of 5", "Least squares", "EM"
     table("Error of the Gaussian fit", columns, rows)
 
     rows, rng = [], np.random.default_rng(0)

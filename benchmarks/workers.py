@@ -3,7 +3,6 @@
 Run `overheads` on an earlier release too, to compare; it leaves out what that release lacks.
 """
 
-import inspect
 import math
 import os
 import sys
@@ -77,17 +76,12 @@ def overheads() -> None:
     }
     print("| case | µs of processor time an evaluation |\n|---|---|")
     for name, (evaluations, options) in cases.items():
-        if options.keys() <= inspect.signature(minimize).parameters.keys():
-            best = math.inf
-            for _ in range(ROUNDS):
-                with tempfile.TemporaryDirectory() as folder, chdir(Path(folder)):
-                    best = min(
-                        best,
-                        seconds(
-                            processor_time, sphere, BOX, "de", max_evals=evaluations, **options
-                        ),
-                    )
-            print(f"| {name} | {best / evaluations * 1e6:.3g} |")
+        best = math.inf
+        for _ in range(ROUNDS):
+            with tempfile.TemporaryDirectory() as folder, chdir(Path(folder)):
+                taken = seconds(processor_time, sphere, BOX, "de", max_evals=evaluations, **options)
+            best = min(best, taken)
+        print(f"| {name} | {best / evaluations * 1e6:.3g} |")
     print(f"| ask and tell | {min(ask_and_tell(100_000) for _ in range(ROUNDS)) * 10:.3g} |")
 
 
