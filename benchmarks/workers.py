@@ -1,7 +1,4 @@
-"""What workers gain and what each feature costs: python benchmarks/workers.py speed-up overheads
-
-Run `overheads` on an earlier release too, to compare; it leaves out what that release lacks.
-"""
+"""What workers gain and each feature costs: python benchmarks/workers.py speed-up overheads"""
 
 import math
 import os

@@ -31,13 +31,13 @@ def squared_error(classes: Histogram) -> float:
 
 
 def uniformity(classes: Histogram) -> float:
-    """As in Ali's section 6.3, but with the grey range squared so that it has no unit."""
+    """Return Ali's uniformity (section 6.3), with the grey range squared so that it has no unit."""
     span = classes.span or 1
     return 1 - 2 * (len(classes) - 1) * squared_error(classes) / span / span
 
 
 def psnr(classes: Histogram) -> float:
-    """Of the class-mean image, in dB. The peak is 255 for 8 bits, and else the grey range."""
+    """Return the class-mean image's PSNR in dB. The peak is 255 for 8 bits, or else the range."""
     least, most = classes.domain
     peak = 255 if most - least == 255 else classes.span
     error = squared_error(classes)

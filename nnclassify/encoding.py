@@ -25,7 +25,7 @@ MOST_CATEGORIES = 100
 SIGNIFICANCE = 0.01
 """A doubtful input is made only if it goes with the class at this level, since inputs slow DE."""
 FARTHEST = 1e4
-"""In standard deviations. It keeps a wild value from overflowing."""
+"""An input is clipped at so many standard deviations, so that a wild value cannot overflow."""
 HEAVY_TAILS = 6.0
 """A column with a larger kurtosis is squashed. A normal distribution has 3."""
 LONGEST_CODE = 2

@@ -27,13 +27,13 @@ FIRST_SPREAD = 1.5
 
 class Activation(NamedTuple):
     apply: Callable[[Reals], Reals]
-    """Overwrites its argument."""
+    """The function itself, which overwrites its argument."""
     slope: Callable[[Reals], Any]
     """The derivative, from the unit's output."""
 
 
 def _logistic(sums: Reals) -> Reals:
-    """In place, and by way of tanh, which NumPy vectorises and which cannot overflow."""
+    """Compute the logistic in place, by way of tanh, which is vectorised and cannot overflow."""
     sums *= 0.5
     np.tanh(sums, out=sums)
     sums += 1

@@ -53,9 +53,10 @@ def f1_by_class(confusion: Floats) -> Floats:
 
 
 def f1_score(confusion: Floats, sizes: Floats) -> Floats:
-    """Of two classes the rarer one's F1 (the second's in a tie).
+    """Return the F1 score.
 
-    Of more classes it is the mean F1 of those that occur or are given as an answer.
+    With two classes it is that of the rarer one, or of the second in a tie. With more, it is the
+    mean over those that occur or are given as an answer.
     """
     scores = f1_by_class(confusion)
     if len(sizes) == 2:

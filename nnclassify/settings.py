@@ -108,7 +108,9 @@ class Settings:
         except (TypeError, ValueError):
             costs = np.empty(0)
         if costs.shape != (classes, classes) or not (np.abs(costs) < 1e100).all():
-            raise InputError(f"the costs must be {classes} by {classes} numbers, a row a class")
+            raise InputError(
+                f"the costs must be {classes} by {classes} numbers, with a row for each class"
+            )
         if not np.ptp(costs, axis=1).any():
             raise InputError(
                 "the costs are the same for every answer, so there is nothing to learn"

@@ -46,8 +46,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", t).replace(" ", "-").lower() for t in titles]
 
 
-def test_the_readme_leads_to_every_page():
-    linked = {
-        target for page in (PAGES[0], ROOT / "docs/benchmarks.md") for target, _ in links(page)
-    }
+def test_every_page_is_within_two_links_of_the_readme():
+    near = {target for target, _ in links(PAGES[0]) if target.suffix == ".md"}
+    linked = near | {target for page in near for target, _ in links(page)}
     assert [page.name for page in PAGES[1:] if page not in linked] == []

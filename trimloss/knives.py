@@ -44,9 +44,12 @@ _LINKS = 12
 
 
 def knife_positions(plan: Plan, pattern: Pattern) -> list[Decimal]:
-    """Where the knives of one of a plan's patterns stand, from the near edge of the reel.
+    """Return where the knives of a pattern stand, measured from the near edge of the reel.
 
-    With a least trim, the first knife cuts off half of it at that edge.
+    Args:
+        plan: The plan, whose rules give the kerf and the least trim. If there is a least trim, the
+            first knife cuts off half of it at the near edge.
+        pattern: One of the plan's patterns.
     """
     rules = plan.problem.rules
     edge = rules.min_trim / 2
@@ -55,7 +58,11 @@ def knife_positions(plan: Plan, pattern: Pattern) -> list[Decimal]:
 
 
 def knife_moves(plan: Plan) -> list[int]:
-    """For each pattern of a plan, the number of knives to set. The first sets all of its own."""
+    """Return the number of knives to set for each pattern. The first sets all of its own.
+
+    Args:
+        plan: A plan whose patterns are in running order.
+    """
     settings = [set(knife_positions(plan, pattern)) for pattern in plan.patterns]
     return [len(now - before) for before, now in pairwise([set(), *settings])]
 

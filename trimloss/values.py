@@ -16,7 +16,7 @@ Number = Decimal | Fraction | float | str
 
 
 def exact(name: str, value: Number) -> Decimal:
-    """`value` as a decimal with no exponent and no trailing zeros. Errors open with `name`."""
+    """Return a decimal with no exponent and no trailing zeros. An error opens with `name`."""
     try:
         if isinstance(value, Fraction):
             number = Decimal(value.numerator) / value.denominator

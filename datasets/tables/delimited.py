@@ -11,9 +11,9 @@ from .format import check_size
 from .record import row_error
 
 SPACES = " "
-"""As a delimiter: any run of spaces and tabs."""
+"""This delimiter stands for any run of spaces and tabs."""
 ONE_COLUMN = "\x1f"
-"""As a delimiter: none was found."""
+"""This delimiter says that none was found, so that each line is one cell."""
 
 _CANDIDATES = "\t;|,"  # the comma is last, since it also stands inside numbers and names
 _NAMES = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}

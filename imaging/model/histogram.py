@@ -37,7 +37,7 @@ class Histogram:
 
     @classmethod
     def of_levels(cls, levels: Levels, counts: NDArray[Any], domain: tuple[float, float]) -> Self:
-        """From distinct levels in rising order, all occupied."""
+        """Return the histogram of distinct levels in rising order, each of which has pixels."""
         whole = levels.dtype.kind != "f"
         largest = 2**53 if whole else 1e140  # beyond these, sums of squares are lost
         for level in (*levels[:1].tolist(), *levels[-1:].tolist()):
@@ -55,7 +55,7 @@ class Histogram:
 
     @classmethod
     def of_counts(cls, counts: ArrayLike, levels: ArrayLike | None = None) -> Self:
-        """From a user's counts, at `levels` in any order or else at 0, 1, 2 and so on."""
+        """Return the histogram of a user's counts, at `levels` in any order or else from 0."""
         try:
             counts = np.asarray(counts, dtype=float)
             levels = np.arange(counts.size) if levels is None else np.asarray(levels)
@@ -123,7 +123,7 @@ class Histogram:
         return self.merged(np.flatnonzero(keys[1:] != keys[:-1]) + 1)
 
     def rebinned(self, bins: int) -> "Histogram":
-        """In at most `bins` bins of equal width. A histogram that has no more stays as it is."""
+        """Return the histogram in at most `bins` bins of equal width. A smaller one is kept."""
         if len(self) <= bins:
             return self
         return self.grouped(Binning.over(self, bins).index(self.lows))

@@ -122,7 +122,7 @@ class Stack:
     def within(self, inside: "Stack") -> "Stack":
         """Leave out the pixels that are false in `inside`. Its pages repeat, if it has fewer."""
         if inside.shape != self.shape[-len(inside.shape) :]:
-            raise InputError(f"the mask has shape {inside.shape}, but the image {self.shape}")
+            raise InputError(f"the mask has shape {inside.shape}, but the image has {self.shape}")
         return self.derived(lambda at: self.page(at).within(inside.page(at % len(inside)).levels))
 
     def spread(self, most: int) -> list[int]:
@@ -208,7 +208,7 @@ def as_stack(image: ArrayLike | HasStack, mask: ArrayLike | None = None) -> Stac
     if mask is not None:
         mask = np.asarray(mask, dtype=bool)
         if mask.shape != pixels.shape[-mask.ndim :]:
-            raise InputError(f"the mask has shape {mask.shape}, but the image {pixels.shape}")
+            raise InputError(f"the mask has shape {mask.shape}, but the image has {pixels.shape}")
         mask = np.broadcast_to(mask, pixels.shape)
     shown = ~np.ma.getmaskarray(image) if np.ma.isMaskedArray(image) else None
     return Stack.of(*Page(pixels, mask).within(shown))

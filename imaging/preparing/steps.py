@@ -24,7 +24,7 @@ LOG_FLOOR = 1e-3
 class Prepared(NamedTuple):
     stack: Stack
     recipe: Recipe
-    """With what "auto" chose in its place, and without the steps that were not needed."""
+    """The steps that were taken, with each "auto" replaced by what it chose."""
     steps: tuple[str, ...]
     """What was done to the levels, in words."""
 

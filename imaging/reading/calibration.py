@@ -20,7 +20,7 @@ class Calibration:
     resolution: tuple[Any, Any] | None = None
     """Pixels a unit, across and down: numbers, or TIFF's pairs of numerator and denominator."""
     unit: int = 2
-    """As in TIFF: 1 none, 2 inch, 3 centimetre."""
+    """The unit of the resolution, in TIFF's code: 1 is none, 2 an inch, and 3 a centimetre."""
     dialect: Literal["imagej", "ome"] | None = None
     metadata: dict[str, Any] = field(default_factory=dict)
     """What ImageJ or OME say of the steps along the axes."""
@@ -28,7 +28,7 @@ class Calibration:
     """A letter for each axis, such as "TZYX", if they are known. Q is an axis without a name."""
     pixel: PixelSize = field(default_factory=PixelSize)
     affine: Floats | None = field(default=None, compare=False)
-    """From column, row and slice to the patient's right, front and head, as in NIfTI."""
+    """NIfTI's matrix, which maps column, row and slice to the patient's right, front and head."""
     nifti: dict[str, Any] = field(default_factory=dict, compare=False)
     """The fields of a NIfTI header that hold geometry."""
 

@@ -23,7 +23,7 @@ class Grey(NamedTuple):
     """What the levels are: the file's grey, its luma, one channel, or all of them."""
     read: Callable[[int], Pixels]
     copies: int = 1
-    """So many pages come from each page of the raster."""
+    """The number of pages that come from each page of the raster."""
 
 
 def choose_grey(raster: Raster, channel: str | None) -> Grey:
@@ -63,7 +63,7 @@ def grey_page(raster: Raster, grey: Grey, index: int, ignore_alpha: bool) -> Pag
 
 
 def _luma(rgb: list[Pixels]) -> Pixels:
-    """In the type of the channels, and for integers rounded to the nearest."""
+    """Return the luma in the type of the channels. Integers are rounded to the nearest."""
     luma = np.empty(rgb[0].shape, dtype=rgb[0].dtype)
     step = BLOCK // len(luma[0]) + 1
     for top in range(0, len(luma), step):

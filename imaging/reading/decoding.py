@@ -15,7 +15,7 @@ from .raster import Raster, ReadOptions
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _GZIP = b"\x1f\x8b"
 _HEAD = 348
-"""So many bytes tell every format. NIfTI's mark comes last."""
+"""The first so many bytes of a file show its format. NIfTI's mark comes last."""
 
 
 def decode(path: Path, options: ReadOptions) -> Raster:

@@ -42,7 +42,7 @@ def decode_picture(path: Path, decoder: type[ImageFile.ImageFile], options: Read
 
 
 def _raster(samples: Pixels, format: str | None) -> Raster:
-    """From grey or RGB, with or without alpha."""
+    """Return the raster of grey or RGB samples, with or without alpha."""
     samples = np.atleast_3d(samples)
     colours = 1 if samples.shape[2] <= 2 else 3
     return Raster(

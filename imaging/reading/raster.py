@@ -70,7 +70,7 @@ class Raster:
     no_data: tuple[float, float] | None = None
     """The least and greatest level that mark a pixel without data."""
     orientation: int = 1
-    """As in EXIF."""
+    """How the stored picture is turned or mirrored, in EXIF's code."""
     series: int | None = None
     calibration: Calibration = field(default_factory=Calibration)
     guesses: list[Guess] = field(default_factory=list)

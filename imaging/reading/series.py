@@ -131,7 +131,7 @@ def _of_ome(tiff: TiffFile, path: Path) -> list[Series]:
     note = ("The file is one of an OME set; only its own pages were read.",) * (len(files) > 1)
     places = [dict(_own_pages(tiff, each, own)) for each in images]
     if len(files) > 1 and not any(places):
-        raise InputError("is one of an OME set, but not under this name; give it its name back")
+        raise InputError("belongs to an OME set under another name; give it its old name back")
     found = [_arranged(p, _names(x), x.attrib) for p, x in zip(places, images, strict=True) if p]
     return [replace(each, remarks=(*note, *each.remarks)) for each in found]
 

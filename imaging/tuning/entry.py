@@ -46,16 +46,19 @@ class Tuning:
     """A recipe that `tune` learnt, and its scores. Each is a mean over the object classes."""
 
     recipe: Recipe
+    """The best recipe that was found."""
     dice: float
     """The recipe's Dice coefficient on the part that was held out of the search."""
     otsu_dice: float
-    """That of plain Otsu on the same part."""
+    """The Dice coefficient of plain Otsu on the same part."""
     training_dice: float
-    """The recipe's on the part that it was fitted to, which flatters it."""
+    """The recipe's Dice coefficient on the part that it was fitted to, which flatters it."""
     held_out: str
     """Which part was held out, in words."""
     evaluations: int
+    """The number of recipes that were tried."""
     notes: tuple[str, ...]
+    """What was assumed about the masks, and advice for the user."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as the command's JSON has it."""
@@ -102,7 +105,7 @@ def tune(
         require_count("classes", classes, 2)
     stacks, masks = _stacks(images), _stacks(truths)
     if len(stacks) != len(masks) or not stacks:
-        raise InputError(f"each image needs one mask, but {len(stacks)} have {len(masks)}")
+        raise InputError(f"each image needs one mask, but there are {len(masks)} for {len(stacks)}")
     if (pixels := sum(each.size for each in stacks)) > MAX_PIXELS:
         raise InputError(f"the images have {pixels:,} pixels; crop them to {MAX_PIXELS:,} in all")
     deadline = controls.start(SECONDS)

@@ -78,7 +78,7 @@ def read_masks(
 def _drawn(image: Stack, mask: Stack, undrawn: float | None) -> Floats:
     """Return a mask's values, with NaN where it is undrawn or the image is left out."""
     if mask.shape != image.shape:
-        raise InputError(f"a mask has shape {mask.shape}, but its image {image.shape}")
+        raise InputError(f"a mask has shape {mask.shape}, but its image has {image.shape}")
     values = mask.load().within(~np.isnan(image.load().floats()))
     return values.within(None if undrawn is None else values.levels != undrawn).floats()
 

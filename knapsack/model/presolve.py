@@ -173,7 +173,7 @@ def _limit_copies(
                 return
     name = problem.items[int(np.argmax(np.where(values > 0, high, high > MAX_COPIES)))]
     raise InputError(
-        f"nothing limits {name!r} to {MAX_COPIES:,} copies, which is the most; give it a quantity"
+        f"nothing limits {name!r} to the {MAX_COPIES:,} copies that are allowed; give it a quantity"
     )
 
 

@@ -88,10 +88,12 @@ def _check_options(
     items, weights = len(problem.items), problem.weights.size
     if controls.method == "exact" and (items > MAX_EXACT_ITEMS or weights > MAX_EXACT_WEIGHTS):
         most = f"{MAX_EXACT_ITEMS:,} items and {MAX_EXACT_WEIGHTS:,} weights"
-        raise InputError(f"the exact method takes {most}; use auto")
+        raise InputError(f"the exact method takes at most {most}; use auto")
     if follows_thesis(controls):
         if items > MAX_THESIS_ITEMS:
-            raise InputError(f"ede-vns takes {MAX_THESIS_ITEMS:,} items; use the default algorithm")
+            raise InputError(
+                f"ede-vns takes at most {MAX_THESIS_ITEMS:,} items; use the default algorithm"
+            )
         if problem.rules or problem.has_copies:
             raise InputError("ede-vns takes no copies and no rules; use the default algorithm")
 

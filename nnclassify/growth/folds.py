@@ -29,11 +29,7 @@ class Fold(NamedTuple):
 
 
 def split(examples: Examples, most: float, rng: np.random.Generator) -> list[Fold]:
-    """At most `most` folds, each with the classes in proportion.
-
-    Equal rows stay together, or learning them by heart would look like skill. The exception is a
-    table whose inputs allow so few different rows that new ones will be repeats too.
-    """
+    """Return at most `most` folds, each with the classes in proportion."""
     repeats = _repeats_are_natural(examples)
     if (examples.counts.sum() if repeats else examples.rows) < FEWEST_ROWS:
         return [Fold(examples, examples)]

@@ -21,7 +21,7 @@ from .member import Member, Weights
 from .schedule import LEAST_GAIN, Round, Schedule
 
 MOST_UNITS = 600
-"""For each member. It bounds the time, which grows with the square of the width."""
+"""No member grows more units than this, since the time grows with the square of the width."""
 MOST_ROWS = 100_000
 """Units are grown on a sample of at most this many rows. The last fit sees all."""
 EVALS_A_MEMBER = 15_000

@@ -18,7 +18,7 @@ from .folds import Fold
 DIRECT_AMPLITUDE = 0.7
 """The decay treats an input that goes straight to the output layer as this much of itself."""
 BIAS_AMPLITUDE = 10.0
-"""So large that the biases hardly decay."""
+"""A bias is expected to be as large as this, so it hardly decays."""
 LEAST_RELEVANCE = 0.1
 """This share of the mean is added to every input's relevance, so that each keeps a chance."""
 

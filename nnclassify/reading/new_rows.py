@@ -153,11 +153,11 @@ def _as_trained_shares(
             # Version 1 kept no unit, so its table may have held small shares such as 0.5%.
             is_fraction = is_fraction and feature.strangeness(values) > FAR
         scale = 1 / PER_CENT if is_fraction else 1
-        message = f"the model has no % for it; by the values, took 50% as {50 * scale:g}"
+        message = f"was not in % in training; judging by the values, took 50% as {50 * scale:g}"
     else:
         is_fraction = not (np.abs(values) > 1).any() and feature.fill > FAR and values.any()
         scale = PER_CENT if is_fraction else 1
-        message = f"the training table was in %; by the values, took 0.5 as {0.5 * scale:g}%"
+        message = f"was in % in training; judging by the values, took 0.5 as {0.5 * scale:g}%"
     if not np.isnan(values).all():
         table.notes.append(f"{table.where(column=column)}: {message}")
     return values * scale

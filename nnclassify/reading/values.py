@@ -144,7 +144,7 @@ class Dates:
         if len(orders) > 1 or usual:
             first = "day" if orders[0] == "dmy" else "month"
             if usual:
-                message = f"has dates that can only be read with the {first} first, so all were"
+                message = f"some dates must have the {first} first, so all were read that way"
                 self._table.notes.append(f"{self._table.where(column=self._column)}: {message}")
             else:
                 message = f"its dates could be read either way; took the {first} to come first"

@@ -50,7 +50,7 @@ class Phase:
 
     method: str
     rows: int
-    """Distinct rows."""
+    """The number of distinct rows that the phase trained on."""
     curve: list[tuple[int, float]] = field(default_factory=list)
     """The phase's evaluations so far and its least loss, after each generation or gradient."""
 

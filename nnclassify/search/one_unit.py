@@ -38,7 +38,7 @@ class Residuals(NamedTuple):
     slopes: Reals
     """The derivative of the loss with respect to each score."""
     curvatures: Reals
-    """Its second derivative."""
+    """The second derivative of the loss with respect to each score."""
 
 
 class Found(NamedTuple):

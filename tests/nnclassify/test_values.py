@@ -72,7 +72,7 @@ def test_the_order_of_day_and_month_is_proved_or_guessed_aloud_and_then_remember
     assert ask(proved, "x", "01/03/2025", "03/01/2025").labels == ["high", "low"]
     swapped = ask(proved, "x", "03/01/2025", "01/13/2025")
     assert swapped.labels == ["high", "low"]
-    assert "only be read with the month first" in swapped.notes[0]
+    assert "must have the month first" in swapped.notes[0]
     unclear = table(lambda n: f"{1 + n % 12}/{1 + n % 5}/2025")
     assert "--date-order" in read_dataset(unclear).notes[-1]
     told = read_dataset(unclear, date_order="dmy")

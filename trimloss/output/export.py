@@ -99,7 +99,7 @@ def save_fronts(fronts: Sequence[Sequence[Schedule]], path: StrPath) -> None:
 
 
 def fronts_to_dict(fronts: Sequence[Sequence[Schedule]]) -> dict[str, object]:
-    """As JSON types. Each point of the front is a plan file of one job."""
+    """Return the fronts as values for JSON. Each point is the plan file of one job."""
     points = [
         {"job": job.name, "pattern_count": len(plan.patterns), **point.to_dict()}
         | {"proved": point.status == "optimal"}

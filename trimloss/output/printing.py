@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from openpyxl import Workbook
 
 _WIDEST_COLUMN = 20
-"""In letters. Longer text is wrapped."""
+"""Text of more letters than this is wrapped in its column."""
 _PADDING = 2.5
 _LETTERS_ACROSS, _LINES_DOWN = 125, 29
 """What surely fits on a landscape page of A4 or Letter, at full size and under its headings."""

@@ -38,13 +38,13 @@ class Machine:
     unit: str = ""
     name: str = ""
     grammage: Decimal | None = None
-    """In grams a square metre."""
+    """The weight of the material in grams a square metre."""
     roll_length: Decimal | None = None
-    """In metres."""
+    """The length of a roll in metres."""
     diameter: Measure | None = None
     core: Measure | None = None
     density: Decimal | None = None
-    """In kilograms a cubic metre."""
+    """The density in kilograms a cubic metre."""
     parent_weight: Decimal | None = None
     """The kilograms of one reel of the widest stock."""
     reels_a_day: Decimal | None = None

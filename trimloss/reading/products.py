@@ -161,7 +161,7 @@ def _grammages(columns: Columns, machine: Machine) -> list[Measure | None]:
 
 
 def _lengths(columns: Columns, machine: Machine) -> list[Measure | None]:
-    """In metres. Where widths are in inches, a bare length may as well be in feet."""
+    """Return the roll lengths in metres. Beside widths in inches, a bare length may be in feet."""
     lengths = []
     for row, figure in enumerate(_above_zero(columns, "roll length")):
         if figure is None:

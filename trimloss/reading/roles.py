@@ -76,7 +76,7 @@ def _by_heading(columns: Columns, stock: Sequence[Measure]) -> None:
 
 
 def _by_position(columns: Columns) -> None:
-    """With no header: the width, then the quantity, and a column of names anywhere."""
+    """Give roles where there is no header: the width, then the quantity, and names anywhere."""
     table = columns.table
     worded = [column for column in columns.free if not any(map(is_number, table.texts(column)))]
     figures = [column for column in columns.free if column not in worded]

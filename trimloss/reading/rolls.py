@@ -25,7 +25,7 @@ _GRAMS_A_CUBIC_METRE = {
     "lbft3": GRAMS["lb"] / _METRES["ft"] ** 3,
 }
 _SMALLEST_CORE = Fraction(2, 100)
-"""In metres. A bare core that would be smaller is in another unit, as a 3 is in inches."""
+"""A bare core of fewer metres than this is in another unit, as a 3 is in inches."""
 
 
 class Rolls:
@@ -120,7 +120,7 @@ class Rolls:
         return None
 
     def _density(self, row: int) -> Fraction | None:
-        """In grams a cubic metre: as given, or from the grammage and the thickness."""
+        """Return the grams a cubic metre, as given or from the grammage and the thickness."""
         columns, column = self._columns, self._columns.at("density")
         if column is not None and (given := self._measures("density")[row]) and given.value > 0:
             unit = key(columns.units.get(column) or columns.table.unit(column))

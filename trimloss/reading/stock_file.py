@@ -126,7 +126,7 @@ def read_lots(table: Table, by_length: bool = False, traits: Collection[str] = (
         with columns.blaming(row):
             lots[-1].in_unit("")
     if None in prices and any(prices):
-        note = "has no cost, so a reel of it costs its share by width of --reel-cost"
+        note = "has no cost, so a reel of it costs --reel-cost in proportion to its width"
         table.guess(note, "--reel-cost", prices.index(None), costs)
     for column, role in columns.roles.items():
         table.use(column, role)
@@ -191,9 +191,8 @@ def _counts(columns: Columns) -> list[int | None]:
     table, column = columns.table, columns.at("count")
     if column is None:
         if figures := [c for c in columns.free if table.is_numeric(c)]:
-            raise table.error(
-                "head this column 'Count' if it is one, or else add one", None, figures[0]
-            )
+            cause = "head this column 'Count' if it counts the reels, or else add one that does"
+            raise table.error(cause, None, figures[0])
         sizes = [tuple(table.texts(c)) for c in columns.having("width", "product", "cost")]
         single = len(set(zip(*sizes, strict=True))) < len(table)
         meaning = "each row is one reel" if single else "there is any number of each lot"

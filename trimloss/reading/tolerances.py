@@ -33,7 +33,7 @@ def read_tolerances(columns: Columns) -> list[Tolerance]:
 
 
 def _larger(tolerance: Tolerance) -> Measure | None:
-    """In a column for one side, a sign says nothing more."""
+    """Return the larger side of a tolerance. In a column for one side, its sign adds nothing."""
     return max(filter(None, tolerance), default=None)
 
 

@@ -18,23 +18,23 @@ from .arithmetic import WINDOW, Agreement, Figures, Rows
 from .clues import Clues
 
 _SURE = 10.0
-"""With this many bits, a row is left out."""
+"""A row with this many bits of evidence is left out."""
 _DOUBT = 4.0
-"""With this many it stays, and a note says that it adds up."""
+"""A row with this many stays, and a note says that it adds up."""
 
 _LABELLED = 10.0
-"""For a word such as Total or Average."""
+"""A row gets these bits if it has a word such as Total or Average."""
 _LACKS_NUMBER = 6.0
-"""For having no number where its neighbours all have one, as a total has no width."""
+"""It gets these if it has no number where all its neighbours have one, as a total has no width."""
 _LACKS_NAME = 4.0
 _BLENDS_IN = -6.0
-"""For being named like its neighbours, or having a class as they do."""
+"""It loses these if it is named like its neighbours, or has a class as they do."""
 _MISS = -5.0
-"""For each number that is neither a sum nor a mean, as a running number or a rate may be."""
+"""It loses these for each number that is neither a sum nor a mean, such as a running number."""
 _PAIR = -3.0
-"""For adding up just two rows, which people seldom do and chance often does."""
+"""It loses these if it adds up just two rows, which people seldom do and chance often does."""
 _RARE_KIND = -2.0
-"""For being a mean, and for standing above its terms: both are rarer than a sum below them."""
+"""It loses these if it is a mean, and again if it stands above its terms. Both are rare."""
 
 _BOUNDARIES = 50
 """A block may reach back over this many other summaries."""

@@ -57,7 +57,7 @@ def linked_part(archive: ZipFile, workbook: str, link: str) -> str:
 
 
 def column_number(letters: str) -> int:
-    """1 for A, and 27 for AA."""
+    """Return the number of a column's letters: 1 for A, and 27 for AA."""
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
