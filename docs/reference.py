@@ -7,12 +7,17 @@ use and are defined in modules that have no page. This script fills that in befo
 import ast
 import sys
 import warnings
+from collections import ChainMap
+from collections.abc import Mapping
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from textwrap import dedent
+from typing import Any
 
 import pdoc
-from pdoc.doc import Class, Doc, Module
+from pdoc.doc import Class, Doc, Function, Module, Variable
+from pdoc.doc_ast import walk_tree
 
 ROOT = Path(__file__).parents[1]
 STUBS = {
@@ -21,6 +26,8 @@ STUBS = {
     for stub in sorted(ROOT.glob(pattern))
 }
 """Each public package, with the file that lists its exports."""
+LONG_TYPE = 70
+"""A type of more characters than this is shown as it is written, and so loses its links."""
 
 
 def page_of(package: str) -> Module:
@@ -56,12 +63,50 @@ def is_shown(member: Doc, exported_bases: list[type]) -> bool:
     return bool(member.docstring or member.source)
 
 
+class Written(str):
+    """The source text of a type, which pdoc shows without quotes."""
+
+    def __repr__(self) -> str:
+        return self.strip("'")
+
+
+def shorten_types(entry: Doc, fields: Mapping[str, Any]) -> None:
+    """Show long types as they are written. Expanded, an alias such as ArrayLike fills lines."""
+    written = {name: text for name, text in fields.items() if isinstance(text, str)}
+    for node in ast.parse(dedent(entry.source)).body:
+        if isinstance(node, ast.FunctionDef):
+            arguments = (each for each in ast.walk(node.args) if isinstance(each, ast.arg))
+            types = {each.arg: each.annotation for each in arguments} | {entry.name: node.returns}
+            written |= {name: ast.unparse(kind) for name, kind in types.items() if kind}
+
+    def shown(name: str, kind: Any) -> Any:
+        return Written(written[name]) if name in written and len(str(kind)) > LONG_TYPE else kind
+
+    if isinstance(entry, Variable):
+        entry.annotation = shown(entry.name, entry.annotation)
+    elif isinstance(entry, Function):
+        old = entry.signature
+        entry.signature = old.replace(
+            parameters=[
+                each.replace(annotation=shown(name, each.annotation))
+                for name, each in old.parameters.items()
+            ],
+            return_annotation=shown(entry.name, old.return_annotation),
+        )
+
+
 def build(folder: Path) -> None:
     """Write the pages into a folder."""
     # Types that are imported only for type checking are shown by name, which is all that we want.
     warnings.filterwarnings("ignore", "Error parsing type annotation")
     for package in STUBS:
-        page_of(package)
+        page = page_of(package)
+        for function in page.functions:
+            shorten_types(function, {})
+        for kind in page.classes:
+            fields = ChainMap(*(walk_tree(base).annotations for base in kind.obj.__mro__))
+            for member in kind.own_members:
+                shorten_types(member, fields)
     pdoc.render.configure(
         docformat="google", footer_text=f"desuite {version('desuite')}", show_source=False
     )
