@@ -4,6 +4,7 @@ import re
 import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from typing import Any
 from unicodedata import normalize
 
@@ -29,6 +30,10 @@ from .vocabulary import (
 _SEPARATORS = (r"[;|\n]", ",", r"\s+and\s+|[&+]", r"\s+")
 """What parts the names in a cell. Each is tried only on text that is not a name as it stands."""
 _ROLES = {"prerequisites": REQUIRES, "exclusions": EXCLUDES, "mandatory": MANDATORY}
+_GLANCE, _MOST_COMPARED = 20, 2_000
+"""To look for a slip, so many cells that name no item are compared with so many items' names."""
+_ALIKE = 0.8
+"""A text is taken for a misspelt name if it is this much like it, by the measure of difflib."""
 
 
 def role_by_heading(heading: str) -> str | None:
@@ -70,7 +75,7 @@ def _entries(items: Table, name: int | None, column: int, role: str) -> list[Any
     """Return the mandatory rows, or the pairs of linked rows.
 
     A heading such as "Needs" may mean something else. If it is not the documented one, and no cell
-    under it can be read as the rule, the result is `None`.
+    under it can be read as the rule or is a misspelt name, the result is `None`.
     """
     items.labels(column)  # This refuses an error cell.
     cells = items.texts(column)
@@ -86,7 +91,8 @@ def _entries(items: Table, name: int | None, column: int, role: str) -> list[Any
         entries = [(row, target) for row, rows in enumerate(targets) for target in rows or ()]
         for row in (row for row, target in entries if row == target and role == "exclusions"):
             raise items.error("the item excludes itself", row, column)
-        is_plausible, fault_in = entries, names.fault_in
+        is_plausible = entries or any(names.resembles(cells[row]) for row in unread[:_GLANCE])
+        fault_in = names.fault_in
     if not unread:
         return entries
     if not is_plausible and _stem(items.names[column]) != _ROLES[role][0]:
@@ -127,6 +133,14 @@ class _Names:
         if not rows or (rows == [[]] and (cell in NO_NUMBER or key(cell) in NO)):
             return []
         return [each[0] for each in rows] if all(len(each) == 1 for each in rows) else None
+
+    def resembles(self, cell: str) -> bool:
+        """Return whether some part of a cell is the name of an item, or nearly so."""
+        known = list(map(_spelling, self._shown[:_MOST_COMPARED]))
+        return any(
+            self._find(part) or get_close_matches(_spelling(part), known, 1, _ALIKE)
+            for part in self._parts(cell, _SEPARATORS[:-1])
+        )
 
     def fault_in(self, cell: str) -> str:
         if re.search(r"\sor\s", cell, re.IGNORECASE):

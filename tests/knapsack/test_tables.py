@@ -274,3 +274,11 @@ def test_a_long_table():
     problem = read(HEAD + rows + "Budget,,60000,55000\n")
     assert (len(problem.items), problem.capacities.tolist()) == (30_000, [60_000, 55_000])
     assert (problem.values[83], *problem.weights[:, 83]) == (Decimal("83.5"), 84, 0)
+
+
+@pytest.mark.parametrize("heading", ["Depends on", "Conflicts with", "Needs"])
+@pytest.mark.parametrize("cell", ["Grid conection", "Grid connection; a permit"])
+def test_the_only_link_of_a_column_is_not_lost_to_a_slip(heading, cell):
+    rows = f"Item,Value,Cost,{heading}\nGrid connection,-5,1,\nSolar,9,2,{cell}\nBudget,,4,\n"
+    with pytest.raises(InputError, match=r"row 3, .*unknown item"):
+        read(rows)
