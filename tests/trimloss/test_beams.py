@@ -31,7 +31,8 @@ def searched(problem, attempts=12):
 def test_a_plan_is_found_where_de_finds_none():
     assert plan(tight(4, widths=18), method="de", seed=1, max_evals=500).status == "unknown"
     result = plan(tight(4, widths=18), seed=1, max_evals=500)
-    assert (result.plan is not None, result.method) == (True, "exact")
+    assert result.plan is not None
+    assert "exact" in result.method
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -51,8 +52,20 @@ def test_long_runs_are_fixed_first_where_the_quantities_are_large():
 
 
 def test_a_sample_of_the_patterns_starts_a_plan_where_they_are_too_many(monkeypatch):
-    monkeypatch.setattr(beam, "MAX_LAYOUTS", 200)
+    monkeypatch.setattr(beam, "MAX_PATTERNS", 200)
     assert searched(tight(3), attempts=30).best is not None
+
+
+def test_a_small_sample_of_the_least_runs_serves_until_only_those_are_left(monkeypatch):
+    monkeypatch.setattr(beam, "LEAST_RUNS", 60)
+    monkeypatch.setattr(beam, "STYLES", beam.STYLES[:2])
+    assert searched(tight(3, widths=16)).best is not None
+
+
+def test_runs_are_not_split_where_the_patterns_are_limited():
+    orders = [Order(2800, 23), Order(1400, 46), Order(1860, 51)]
+    rules = Rules(max_trim=20, min_runs=3, overrun=0, max_patterns=2)
+    assert sorted(searched(Problem(orders, [5600], rules)).best.cutting.runs) == [17, 23]
 
 
 def test_beams_that_fail_prove_nothing():

@@ -1,245 +1,233 @@
 """How many ways are left to finish a plan, and which patterns are likely to be part of them.
 
-A plan takes some patterns from a list, so that each *tally* (an item's pieces, or a lot's reels)
-ends within its range. Belief propagation estimates how often each pattern is taken over all such
-plans. A pattern's weight is the product of the messages of its tallies. A tally in turn takes the
-patterns as independent Poisson draws, and its message for an amount says how much likelier its
-range is met once that amount is given. The Bethe free energy of the messages estimates the
-logarithm of the number of plans. None of this is exact, and no proof rests on it.
+A plan takes some patterns from a list, so that each *tally* (an item's pieces, or a number of
+reels) ends within its range. Belief propagation estimates how often each pattern is taken over all
+such plans. A pattern's weight is the product of the messages of its tallies. A tally in turn takes
+the patterns as independent Poisson draws, and its message for an amount says how much likelier its
+range is met once that amount is given. The tallies answer one after another, which settles in a
+few rounds. The Bethe free energy of the messages estimates the logarithm of the number of plans.
+None of this is exact, and no proof rests on it.
+
+Unsigned indices spare the test for negative ones.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ...core.jit import kernel, subroutine
-from ..model.instance import UNLIMITED
+from ...core.arrays import Floats
+from ...core.jit import lean_kernel, subroutine
+from .tallies import Level, Tallies, Workspace
 
-FIRST_MESSAGE = 0.2
-"""Any value settles. This one keeps the first weights small."""
+LARGEST_CHANGE = 4.0
+"""A message changes by at most this factor in a round. Among few patterns it would swing."""
+PRICE_DAMPING = 0.5
+"""How much a step of the price of trim is shortened, the further the trim is from its aim."""
+TINY = 1e-150
+"""What keeps a divisor or the argument of a logarithm above 0."""
 
-
-class Tallies(NamedTuple):
-    """The patterns, by what they add to the tallies."""
-
-    cells: Ints
-    """For each pattern, ``tally * amounts + amount`` for each tally that it adds to. A row is
-    padded with the one cell past all those, whose message stays 1."""
-    amounts: int
-    """One more than the most that a pattern adds to a tally."""
-    spare: Ints
-    """The width of each tally's range."""
-    least_run: int
-    trims: Floats
-    """The trim of all runs of each pattern, where that of the whole plan is known, and else 0."""
-
-    @classmethod
-    def of(cls, adds: Ints, spare: Ints, least_run: int, trims: Floats) -> "Tallies":
-        """From a row for each pattern, with what it adds to each tally."""
-        amounts, entries = int(adds.max()) + 1, np.count_nonzero(adds, axis=1).max()
-        used = np.argsort(adds == 0, axis=1, kind="stable")[:, :entries]
-        added = np.take_along_axis(adds, used, axis=1)
-        cells = np.where(added, used * amounts + added, len(spare) * amounts)
-        return cls(cells, amounts, spare, least_run, trims)
-
-    def first_messages(self, plans: int) -> Floats:
-        """A row for each plan: a message for each cell, 1 for the padding, and a price of trim."""
-        row = np.append(np.full(len(self.spare) * self.amounts, FIRST_MESSAGE), [1.0, 0.0])
-        return np.tile(row, (plans, 1))
+index = np.uint64
 
 
-@kernel
+@lean_kernel
 def weigh(
-    tallies: Tallies,
-    rooms: Ints,
-    trims: Floats,
-    messages: Floats,
-    rounds: int,
-    children: Ints,
-    scores: Floats,
+    tallies: Tallies, space: Workspace, above: Level, level: Level, first: int, end: int
 ) -> None:
-    """Judge the partial plans that leave `rooms` and `trims`, and update their `messages`.
+    """Judge the partial plans of `level` from `first` up to `end`, and rank their next patterns.
 
-    A row of `children` gets the likeliest next patterns, and `scores` the logarithm of the number
-    of ways to finish that is expected after each. Messages that do not settle give far too many
-    in some rounds, so the fewest of any round but the first count.
+    A child's score is the logarithm of the number of ways to finish that are expected after it.
     """
-    patterns, count, longest = len(tallies.cells), len(tallies.spare), 0
-    for tally in range(count):
-        for plan in range(len(rooms)):
-            longest = max(longest, rooms[plan, tally])
-    live, weights = np.zeros(patterns, np.int64), np.zeros(patterns, np.float64)
-    rates, ways = np.zeros(messages.shape[1], np.float64), np.zeros(longest + 1, np.float64)
-    moments = np.zeros((2, count + 1), np.float64)
-    for plan in range(len(rooms)):
-        room, message, promise = rooms[plan], messages[plan], math.inf
-        alive = _begin(tallies, room, message, live)
-        for done in range(rounds):
-            alive, energy = _weigh_patterns(
-                tallies, trims[plan], message, live, alive, weights, rates
-            )
-            energy += _price_trim(tallies, trims[plan], message, live[:alive], weights)
-            for tally in range(count):
-                own = slice(tally * tallies.amounts, (tally + 1) * tallies.amounts)
-                energy += _answer(room[tally], tallies.spare[tally], rates[own], message[own], ways)
+    for plan in range(first, end):
+        room, message = level.rooms[plan], level.messages[plan]
+        _inherit(tallies, room, above.messages[level.parents[plan]], message)
+        alive = level.alive[plan] = _gather(tallies, space, above, level, plan)
+        energy = 0.0
+        for done in range(level.rounds + 1):
+            settling = done < level.rounds
+            if done:
+                energy = _price_trim(space, alive, message, settling)
+            for tally in range(len(room)):
+                if math.isfinite(energy) and (space.sizes[tally] or _is_open(tallies, room, tally)):
+                    energy += _answer(tallies, space, tally, room[tally], message, settling)
             if not math.isfinite(energy):
                 break
-            promise = min(promise, energy) if done else promise
         else:
-            tally, step = _least_choice(tallies, room, live[:alive], weights, moments)
-            promise -= math.log(min(moments[0, tally], 1.0))
-            _rank(
-                tallies, tally, step, live[:alive], weights, promise, children[plan], scores[plan]
-            )
+            _rank(tallies, space, level, plan, energy)
 
 
 @subroutine
-def _begin(tallies: Tallies, room: Ints, message: Floats, live: Ints) -> int:
-    """Silence the amounts that no longer fit, and take all patterns as live."""
+def _is_open(tallies: Tallies, room: np.ndarray, tally: int) -> bool:
+    return room[tally] > tallies.spare[tally]
+
+
+@subroutine
+def _inherit(tallies: Tallies, room: np.ndarray, parent: Floats, message: Floats) -> None:
+    """Take the parent's messages, but silence the amounts that leave what no run can cut."""
     for tally in range(len(room)):
-        for amount in range(room[tally] + 1, tallies.amounts):
-            message[tally * tallies.amounts + amount] = 0.0
-    for pattern in range(len(live)):
-        live[pattern] = pattern
-    return len(live)
+        first = tallies.first_cell[tally]
+        for cell in range(first, tallies.first_cell[tally + 1]):
+            left = room[tally] - (cell - first)
+            usable = left >= tallies.least_run or 0 <= left <= tallies.spare[tally]
+            message[index(cell)] = parent[index(cell)] if usable else 0.0
+    message[-1] = parent[-1]
 
 
 @subroutine
-def _weigh_patterns(
-    tallies: Tallies,
-    trim: float,
-    message: Floats,
-    live: Ints,
-    alive: int,
-    weights: Floats,
-    rates: Floats,
-) -> tuple[int, float]:
-    """Keep the live patterns that weigh something, and add their weights to their cells' `rates`.
+def _gather(tallies: Tallies, space: Workspace, above: Level, level: Level, plan: int) -> int:
+    """List and weigh the parent's live patterns that still fit, and return how many they are."""
+    message, trim, parent = level.messages[plan], level.trims[plan], level.parents[plan]
+    live, alive, sizes = level.live[level.first_live[plan] :], 0, space.sizes
+    usual = trim / max(level.rooms[plan, -1], 1)
+    for tally in range(len(sizes)):
+        sizes[tally] = 0
+    for position in range(above.first_live[parent], above.first_live[parent] + above.alive[parent]):
+        pattern, weight = index(above.live[index(position)]), 1.0
+        entries = range(tallies.first_entry[pattern], tallies.first_entry[pattern + index(1)])
+        for entry in entries:
+            weight *= message[tallies.cells[index(entry)]]
+        if weight > 0 and tallies.trims[pattern] <= trim:
+            excess = tallies.trims[pattern] - usual * tallies.runs[pattern]
+            live[index(alive)], space.excess[index(alive)] = pattern, excess
+            space.weights[index(alive)] = weight * math.exp(-message[-1] * excess)
+            for entry in entries:
+                tally = tallies.owners[index(entry)]
+                space.members[tally, index(sizes[tally])] = alive
+                space.cells[tally, index(sizes[tally])] = tallies.cells[index(entry)]
+                sizes[tally] += 1
+            alive += 1
+    return alive
 
-    Returns how many they are, and what they weigh together.
+
+@subroutine
+def _price_trim(space: Workspace, alive: int, message: Floats, settling: bool) -> float:
+    """Take a Newton step towards spending just the trim that is left, or else return the energy.
+
+    Trim has too many amounts to be a tally, so its sum is taken to be normal. The energy includes
+    the weight of all patterns.
     """
-    cells, kept, total, index = tallies.cells, 0, 0.0, np.uint64
-    for cell in range(len(rates)):
-        rates[cell] = 0.0
+    total, mean, variance = TINY, 0.0, 0.0
     for position in range(alive):
-        pattern, weight = index(live[position]), 1.0
-        for entry in range(cells.shape[1]):
-            weight *= message[index(cells[pattern, entry])]
-        live[kept], weights[kept] = pattern, weight
-        kept += (weight > 0) & (tallies.trims[pattern] <= trim)
-    for position in range(kept):
-        weights[position] *= math.exp(-message[-1] * tallies.trims[index(live[position])])
-        total += weights[position]
-        for entry in range(cells.shape[1]):
-            rates[index(cells[index(live[position]), entry])] += weights[position]
-    return kept, total
+        weight, excess = space.weights[position], space.excess[position]
+        total, mean, variance = (
+            total + weight,
+            mean + weight * excess,
+            variance + weight * excess**2,
+        )
+    if not settling:
+        return total - math.log(1 + 2 * math.pi * variance) / 2 - mean * mean / (2 * variance + 1)
+    step = mean / (variance + PRICE_DAMPING * abs(mean) * math.sqrt(variance / total) + 1)
+    message[-1] += step
+    for position in range(alive if step else 0):
+        space.weights[position] *= math.exp(-step * space.excess[position])
+    return 0.0
 
 
 @subroutine
-def _price_trim(
-    tallies: Tallies, trim: float, message: Floats, live: Ints, weights: Floats
+def _answer(
+    tallies: Tallies, space: Workspace, tally: int, room: int, message: Floats, settling: bool
 ) -> float:
-    """Move the price by a Newton step towards spending just `trim`, and return its free energy.
+    """Update one tally's messages and its patterns' weights, or else return its part of the energy.
 
-    Trim has too many amounts to be a tally, so its sum is taken to be normal.
+    Messages that have not settled give far too high an energy, so it is lowered by how far they
+    would still move. It is minus infinity if the tally cannot end in its range.
     """
-    total, mean, square = 1e-150, 0.0, 0.0
-    for position in range(len(live)):
-        own = tallies.trims[live[position]]
-        total, mean = total + weights[position], mean + weights[position] * own
-        square += weights[position] * own * own
-    variance = max(square - mean * mean / total, 0.0)
-    energy = message[-1] * trim - math.log(1 + 2 * math.pi * variance) / 2
-    message[-1] += (mean - trim) / (square + trim + 1)
+    members, cells, rates = space.members[tally], space.cells[tally], space.rates
+    first, spare = tallies.first_cell[tally], tallies.spare[tally]
+    end = min(first + room + 1, tallies.first_cell[tally + 1])
+    for cell in range(first, end):
+        rates[index(cell)] = 0.0
+    for member in range(space.sizes[tally]):
+        rates[cells[member]] += space.weights[members[member]]
+    kinds = 0
+    for cell in range(first, end):
+        if rates[index(cell)] > 0:
+            space.amounts[kinds] = cell - first
+            space.draws[kinds] = (cell - first) * rates[index(cell)] / message[index(cell)]
+            kinds += 1
+    _count_ways(space, kinds, room)
+    within = _ending_in_range(space.ways, room, spare)
+    if not 0 < within < math.inf:
+        return -math.inf
+    energy = 0.0 if settling else math.log(within)
+    for kind in range(kinds):
+        cell = index(first + space.amounts[kind])
+        change = _ending_in_range(space.ways, room - space.amounts[kind], spare) / within
+        change /= message[cell]
+        if settling:
+            rates[cell] = min(max(change, 1 / LARGEST_CHANGE), LARGEST_CHANGE) if change else 0.0
+            message[cell] *= rates[cell]
+        else:
+            energy -= rates[cell] * (1 + (change - 1) * math.log(change + TINY))
+    for member in range(space.sizes[tally] if settling else 0):
+        space.weights[members[member]] *= rates[cells[member]]
     return energy
 
 
 @subroutine
-def _answer(room: int, spare: int, rates: Floats, message: Floats, ways: Floats) -> float:
-    """Update one tally's messages, and return its part of the free energy.
-
-    ``ways[x]`` weighs the draws that add up to x (Panjer's recursion). All tallies answer at once,
-    so each message moves only a quarter of the way, in the logarithm.
-    """
-    energy, top, first, index = 0.0, min(room, len(rates) - 1), room + 1, np.uint64
-    for amount in range(top, 0, -1):
-        if rates[amount] > 0:
-            energy -= rates[amount]
-            rates[amount], first = amount * rates[amount] / message[amount], amount
+def _count_ways(space: Workspace, kinds: int, room: int) -> None:
+    """Let ``ways[x]`` weigh the draws that add up to x, by Panjer's recursion."""
+    ways, fitting = space.ways, 0
     ways[0] = 1.0
     for x in range(1, room + 1):
+        fitting += fitting < kinds and space.amounts[fitting] <= x
         total = 0.0
-        for amount in range(first, min(top, x) + 1):
-            total += rates[index(amount)] * ways[index(x - amount)]
+        for kind in range(fitting):
+            total += space.draws[kind] * ways[index(x - space.amounts[kind])]
         ways[x] = total / x
-    within = _ending_in_range(ways, room, spare)
-    for amount in range(first, top + 1):
-        if rates[amount] > 0:
-            fresh = _ending_in_range(ways, room - amount, spare) / within
-            message[amount] *= math.sqrt(math.sqrt(fresh / message[amount]))
-    return energy + math.log(within)
 
 
 @subroutine
 def _ending_in_range(ways: Floats, room: int, spare: int) -> float:
     total = 0.0
     for x in range(max(room - spare, 0), room + 1):
-        total += ways[x]
+        total += ways[index(x)]
     return total
 
 
 @subroutine
-def _least_choice(
-    tallies: Tallies, room: Ints, live: Ints, weights: Floats, moments: Floats
-) -> tuple[int, int]:
+def _least_choice(tallies: Tallies, space: Workspace, room: np.ndarray) -> tuple[int, int]:
     """The tally to add to next, and a step that the amount must not be a multiple of.
 
-    It is the unfinished one whose weight lies in the fewest patterns. Those that least runs alone
-    cannot finish come first. The end of a plan, where the choice is least, is then a plain packing
-    in runs of one length. `moments` gets the sums of the weights and of their squares.
+    It is the open one whose weight lies in the fewest or the heaviest patterns. Under `odd_first`,
+    those that least runs alone cannot finish come first. The end of a plan, where the choice is
+    least, is then a plain packing in runs of one length.
     """
-    step = UNLIMITED
-    for tally in range(len(room)):
+    step, chosen, most = len(space.ways), 0, -1.0
+    for tally in range(len(room) if tallies.style.odd_first else 0):
         if room[tally] % tallies.least_run > tallies.spare[tally]:
             step = tallies.least_run
-    for tally in range(moments.shape[1]):
-        moments[0, tally], moments[1, tally] = 1e-150, 0.0
-    for position in range(len(live)):
-        for entry in range(tallies.cells.shape[1]):
-            tally, amount = divmod(tallies.cells[live[position], entry], tallies.amounts)
-            if amount % step:
-                moments[0, tally] += weights[position]
-                moments[1, tally] += weights[position] * weights[position]
-    chosen, most = 0, -1.0
     for tally in range(len(room)):
-        concentration = moments[1, tally] / (moments[0, tally] * moments[0, tally])
-        if room[tally] % step > tallies.spare[tally] and concentration > most:
-            chosen, most = tally, concentration
+        if room[tally] % step > tallies.spare[tally]:
+            total, squares = TINY, 0.0
+            for member in range(space.sizes[tally]):
+                if _is_odd(tallies, space, tally, member, step):
+                    weight = space.weights[space.members[tally, member]]
+                    total, squares = total + weight, squares + weight * weight
+            concentration = squares / total / (1.0 if tallies.style.heaviest else total)
+            if concentration > most:
+                chosen, most = tally, concentration
     return chosen, step
 
 
 @subroutine
-def _rank(
-    tallies: Tallies,
-    tally: int,
-    step: int,
-    live: Ints,
-    weights: Floats,
-    promise: float,
-    children: Ints,
-    scores: Floats,
-) -> None:
-    """Insert the patterns that add to the tally among the children, heaviest first."""
-    for position in range(len(live)):
-        for entry in range(tallies.cells.shape[1]):
-            owner, amount = divmod(tallies.cells[live[position], entry], tallies.amounts)
-            if owner != tally or amount % step == 0:
-                continue
-            score, at = promise + math.log(min(weights[position], 1.0)), len(scores) - 1
-            if score > scores[at]:
-                while at and scores[at - 1] < score:
-                    children[at], scores[at] = children[at - 1], scores[at - 1]
-                    at -= 1
-                children[at], scores[at] = live[position], score
+def _is_odd(tallies: Tallies, space: Workspace, tally: int, member: int, step: int) -> bool:
+    amount = space.cells[tally, member] - tallies.first_cell[tally]
+    return bool(amount < step or np.uint32(amount) % np.uint32(step))
+
+
+@subroutine
+def _rank(tallies: Tallies, space: Workspace, level: Level, plan: int, energy: float) -> None:
+    """Make the heaviest patterns of the tally with the least choice the plan's children."""
+    tally, step = _least_choice(tallies, space, level.rooms[plan])
+    children, scores = level.children[plan], level.scores[plan]
+    for member in range(space.sizes[tally]):
+        position, at = space.members[tally, member], len(scores) - 1
+        weight = space.weights[position]
+        if weight > max(scores[at], 0.0) and _is_odd(tallies, space, tally, member, step):
+            while at and scores[at - 1] < weight:
+                children[at], scores[at] = children[at - 1], scores[at - 1]
+                at -= 1
+            children[at], scores[at] = level.live[level.first_live[plan] + position], weight
+    for at in range(len(scores)):
+        if scores[at] > 0:
+            scores[at] = energy + math.log(min(scores[at], 1.0))

@@ -44,7 +44,7 @@ FEW_FAILURES, MORE_FAILURES = 5, 10
 """So many rounds in a row without a better plan end the early phases of DE."""
 EXACT_DIVES, AUTO_DIVES = 10, 20
 """The attempts of the dive before a model is tried."""
-NARROW_BEAMS = 14
+NARROW_BEAMS = 12
 """The attempts with narrow beams, which together take a second or two."""
 SWEEP_TURNS, NEAR_PROOF = 4, 1.01
 """The sweeps' time falls into turns. A plan within so many reels of its bound is seldom improved,
