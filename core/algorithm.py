@@ -29,6 +29,9 @@ class State:
 
     A field holds an array, a number, a string, None, a list or tuple of these, or a dataclass
     of these. That lets one piece of code checkpoint any algorithm.
+
+    Attributes:
+        population: The evaluated points that the algorithm works on.
     """
 
     population: Population
@@ -39,10 +42,14 @@ S = TypeVar("S", bound=State)
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm(ABC, Generic[S]):
-    """An algorithm's parameters. It holds no state, so one object serves any number of runs."""
+    """The base of all algorithms. A subclass has its parameters as fields, and two generators.
+
+    It holds no state, so one object serves any number of runs. Where `start` or `step` needs
+    evaluations it writes ``evaluated = yield points``.
+    """
 
     use: ClassVar[str] = ""
-    """One line on when to use it, for `desuite algorithms`."""
+    """A sentence that says when to use it, which `desuite algorithms` prints."""
     several_objectives: ClassVar[bool] = False
     """It serves `pareto`, and not `minimize`."""
     fills_batches: ClassVar[bool] = False
@@ -50,14 +57,33 @@ class Algorithm(ABC, Generic[S]):
 
     @abstractmethod
     def start(self, run: Run) -> Search[S]:
-        """Evaluate a first population and return the state."""
+        """Evaluate a first population.
+
+        Args:
+            run: The box, the random generator and the budget.
+
+        Returns:
+            A generator that yields points to evaluate, and then returns the first state.
+        """
 
     @abstractmethod
     def step(self, run: Run, state: S) -> Search[None]:
-        """Advance the state by one generation. Callbacks and snapshots come between steps."""
+        """Advance the state by one generation. Callbacks and snapshots come between steps.
+
+        Args:
+            run: The box, the random generator and the budget.
+            state: What `start` returned. It is changed in place.
+
+        Returns:
+            A generator that yields points to evaluate.
+        """
 
     def finalists(self, run: Run, state: S) -> Floats:
-        """Return the points from which a noisy run takes its answer, with the likeliest first."""
+        """Return the points from which a noisy run takes its answer, with the likeliest first.
+
+        Args:
+            run, state: As for `step`.
+        """
         return finalists_among(run, state.population)
 
 

@@ -127,12 +127,14 @@ def drive(
     eval_timeout: float | None = None,
     by_name: bool = True,
     watch: Watch | None = None,
+    punctual: bool = False,
     **options: Any,
 ) -> OptimizeResult:
     """Make an optimizer of this `kind` with these `options`, and feed it until it is done.
 
     Without `by_name`, functions get arrays even if the variables have names. `watch` gets the
-    optimizer whenever evaluations have been counted.
+    optimizer whenever evaluations have been counted. If the run is `punctual`, its time limit
+    abandons the evaluations that are under way, once there is an answer.
     """
     if eval_timeout is not None and not (
         isinstance(eval_timeout, Real) and float(eval_timeout) > 0
@@ -144,7 +146,7 @@ def drive(
     if objective.guarded:
         options["repair"] = _keeping_feasible(objective, coding, options)
     optimizer = kind(coding, **options, picklable=False, _driven=True)
-    return Feeder(optimizer, objective, watch).run(workers, eval_timeout)
+    return Feeder(optimizer, objective, watch).run(workers, eval_timeout, punctual=punctual)
 
 
 def _keeping_feasible(objective: Objective, coding: Coding, options: dict[str, Any]) -> Repair:

@@ -6,7 +6,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -20,15 +20,18 @@ from .domain.scores import Failure
 from .objective import Objective
 from .optimizer import Optimizer
 from .parallel import width_of
-from .population import Population, scored
+from .population import Population, unconstrained
 from .saving.keeper import LEAST_PAUSE
 from .saving.witnesses import confirm, witnesses_among
 from .workers.evaluators import WorkersLike, evaluator_for, stays_here
 from .workers.here import Here
 from .workers.idleness import Idleness
 from .workers.outcomes import PIECE_SECONDS, Evaluator, Outcome, outputs_of
+from .workers.overtime import Overtime, cut_short
 
 Watch = Callable[[Optimizer], object]
+
+_FLOATS = frozenset({float, np.float64})
 
 
 class Feeder:
@@ -40,7 +43,8 @@ class Feeder:
         self._watch = watch
         self._keeper = optimizer._keeper
         several = optimizer._several_objectives
-        self._plain = objective.vectorized and not (objective.constrained or several)
+        self._plain = not (objective.constrained or several)
+        """A point has one value, unless the objective gives `Scores`."""
         self._confirmed = False
         self._checks = 0
         self._singly = False
@@ -48,30 +52,36 @@ class Feeder:
         self._errors: list[BaseException] = []
         """What went wrong in the thread that saves."""
 
-    def run(self, workers: WorkersLike, timeout: float | None) -> OptimizeResult:
-        optimizer = self._optimizer
+    def run(self, workers: WorkersLike, timeout: float | None, *, punctual: bool) -> OptimizeResult:
+        optimizer, run = self._optimizer, self._optimizer._run
+        on_time = cut_short(run.deadline, lambda: self._confirmed and run.nfev > 0)
         try:
-            try:
-                self._feed(workers, timeout)
-            except BrokenExecutor:
-                if not isinstance(workers, Executor):
-                    raise
-                message = "a process of the executor died; the run goes on in processes of its own"
-                warnings.warn(message, stacklevel=2)
-                self._feed(width_of(workers), math.inf if timeout is None else timeout)
+            with on_time if punctual else nullcontext():
+                self._feed_through_crashes(workers, timeout)
         except (KeyboardInterrupt, SystemError) as error:
-            if not _is_interrupt(error):
+            cause = _cause(error)
+            if not isinstance(cause, KeyboardInterrupt):
                 raise
-            if not self._confirmed and optimizer._run.nfev:
+            if not self._confirmed and run.nfev:
                 raise KeyboardInterrupt from None  # The saved answer may be another problem's.
-            optimizer._run.stop = "interrupted"
+            run.stop = (run.stop or "time_limit") if isinstance(cause, Overtime) else "interrupted"
         finally:
-            if self._keeper is not None and self._confirmed and optimizer._run.nfev:
+            if self._keeper is not None and self._confirmed and run.nfev:
                 self._keeper.save()
             system.dismiss_guard()
         result = optimizer.result()
         result.checks = self._checks
         return result
+
+    def _feed_through_crashes(self, workers: WorkersLike, timeout: float | None) -> None:
+        try:
+            self._feed(workers, timeout)
+        except BrokenExecutor:
+            if not isinstance(workers, Executor):
+                raise
+            message = "a process of the executor died; the run goes on in processes of its own"
+            warnings.warn(message, stacklevel=2)
+            self._feed(width_of(workers), math.inf if timeout is None else timeout)
 
     def _feed(self, workers: WorkersLike, timeout: float | None) -> None:
         optimizer, objective, run = self._optimizer, self._objective, self._optimizer._run
@@ -177,20 +187,17 @@ class Feeder:
 
     def _scored(self, x: Floats, outputs: list[Any]) -> Population:
         optimizer, first = self._optimizer, outputs[0]
-        if (
-            self._plain
-            and type(first) is np.ndarray
-            and first.shape == (len(x),)
-            and first.dtype == float
-        ):
-            return self._unconstrained(x, first)
+        if self._plain and self._objective.vectorized:
+            if type(first) is np.ndarray and first.shape == (len(x),) and first.dtype == float:
+                return self._unconstrained(x, first.copy())
+        elif self._plain and _FLOATS.issuperset(map(type, outputs)):
+            return self._unconstrained(x, np.fromiter(outputs, float, len(outputs)))
         values, g, h = self._objective.gather(outputs, len(x))
         return optimizer._scored(x, optimizer._signed(values), g, h)
 
     def _unconstrained(self, x: Floats, values: Floats) -> Population:
         """Return points with one value each, which needs none of the checks and conversions."""
-        none = np.empty((len(x), 0))
-        return scored(x, values.copy() if self._optimizer._sign > 0 else -values, none, none, 0.0)
+        return unconstrained(x, values if self._optimizer._sign > 0 else -values)
 
     def _confirm(self, evaluator: Evaluator) -> None:
         """Refuse a checkpoint, or distrust an earlier log, whose values are not today's."""
@@ -261,8 +268,8 @@ def _leading(rows: Ints | None, x: Floats, count: int) -> tuple[Ints | None, Flo
     return np.arange(count) if rows is None else rows[:count], x[:count]
 
 
-def _is_interrupt(error: BaseException | None) -> bool:
+def _cause(error: BaseException | None) -> BaseException | None:
     """Ctrl-C inside a kernel arrives as the cause of a SystemError."""
     while isinstance(error, SystemError):
         error = error.__cause__
-    return isinstance(error, KeyboardInterrupt)
+    return error

@@ -55,10 +55,17 @@ class Optimizer(Resumable):
     1050
 
     It can be pickled or copied between any two calls, and the copy goes on as it would have.
-    That costs some microseconds a batch, which `picklable=False` saves.
+    Having no function to call, it takes the values of a checkpoint or an earlier log on trust.
 
-    The other arguments, and the errors, are those of `minimize`. A `checkpoint` is saved at each
-    call. Having no function to call, an `Optimizer` takes a checkpoint's or log's values on trust.
+    Args:
+        bounds, algorithm, integrality, maximize: As for `minimize`.
+        max_evals, time_limit, target, seed, batch_size, noisy, callback: As for `minimize`.
+        checkpoint: A file that the run is saved to at each call, and resumed from if it exists.
+        log, warm_start, x0, repair, unique, revisit, equality_tolerance: As for `minimize`.
+        picklable: With False it cannot be pickled or copied, which saves microseconds a batch.
+
+    Raises:
+        InputError: An argument is wrong, or the checkpoint is damaged or another problem's.
     """
 
     _several_objectives = False
@@ -156,10 +163,14 @@ class Optimizer(Resumable):
         return points if variables is None else list(map(variables.params, points))
 
     def ask_tickets(self, most: int | None = None) -> list[Ticket]:
-        """Hand out up to `most` further points, which may be told one by one and in any order.
+        """Hand out further points, which may be told one by one and in any order.
 
-        The list is empty if the run is done, or if the algorithm needs the values of the
-        `pending` tickets before it can go on.
+        Args:
+            most: The most tickets to hand out. By default there is one for each point that is due.
+
+        Returns:
+            The new tickets. There are none if the run is done, or if the algorithm needs the
+            values of the `pending` tickets before it can go on.
         """
         if self.done:
             return []
@@ -214,6 +225,10 @@ class Optimizer(Resumable):
 
     def fail(self, ticket: Ticket | int, reason: str = "failed") -> None:
         """Report that a ticket's point has no value. It is counted, and loses to every other.
+
+        Args:
+            ticket: A ticket or its number.
+            reason: Why the evaluation failed, for the log and the result's `last_failure`.
 
         Raises:
             InputError: The ticket is not out.

@@ -1,11 +1,12 @@
 """Evaluated points, and Deb's feasibility rules for comparing them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from .arrays import Floats, Ints, Mask
-from .jit import kernel
+from .jit import kernel, lean_kernel
 
 Rows = Ints | Mask | slice | list[int]
 
@@ -31,9 +32,8 @@ class Population:
         return len(self.x)
 
     def __getitem__(self, rows: Rows) -> "Population":
-        if (
-            isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
-        ):  # `take` is several times faster
+        if isinstance(rows, np.ndarray) and rows.dtype.kind == "i":
+            # `take` is several times faster than indexing.
             x, g, h = self.x.take(rows, 0), self.g.take(rows, 0), self.h.take(rows, 0)
             return Population(x, self.f[rows], self.violation[rows], g, h)
         return Population(
@@ -81,6 +81,26 @@ def scored(x: Floats, f: Floats, g: Floats, h: Floats, equality_tolerance: float
     return Population(x, f, violation, g, h)
 
 
+def unconstrained(x: Floats, f: Floats) -> Population:
+    """Do as `scored` does, and sooner, for points with one value each and no constraints."""
+    violation, none = np.empty(len(f)), _no_columns(len(f))
+    _mark_nan(violation, f)
+    return Population(x, f, violation, none, none)
+
+
+@lru_cache(maxsize=256)
+def _no_columns(rows: int) -> Floats:
+    return np.empty((rows, 0))
+
+
+@lean_kernel
+def _mark_nan(violation: Floats, f: Floats) -> None:
+    for row in range(len(f)):
+        violation[row] = 0.0
+        if np.isnan(f[row]):
+            f[row] = violation[row] = np.inf
+
+
 @kernel
 def _sum_violations(violation: Floats, f: Floats, g: Floats, h: Floats, tolerance: float) -> None:
     for row in range(len(violation)):
@@ -101,7 +121,7 @@ def precedes(f: float, violation: float, other_f: float, other_violation: float)
     return violation < other_violation or (violation == other_violation and f < other_f)
 
 
-@kernel
+@lean_kernel
 def best_row(f: Floats, violation: Floats) -> int:
     best = 0
     for row in range(1, len(f)):

@@ -56,10 +56,11 @@ class BestPoint:
 
     def note(self, batch: Population, nfev: int) -> None:
         row = batch.best()
-        if self.x is None or batch.key(row) < (self.violation, self.fun):
-            self.x = batch.x[row].copy()
-            self.violation, self.fun = batch.key(row)
-            self.maxcv = max([0.0, *batch.g[row].tolist(), *map(abs, batch.h[row].tolist())])
+        key = batch.key(row)
+        if self.x is None or key < (self.violation, self.fun):
+            self.x, (self.violation, self.fun), self.maxcv = batch.x[row].copy(), key, 0.0
+            if batch.g.size or batch.h.size:
+                self.maxcv = max([0.0, *batch.g[row].tolist(), *map(abs, batch.h[row].tolist())])
             self.history += (nfev + row + 1, self.fun, self.violation)
 
     def reached(self, target: float) -> bool:

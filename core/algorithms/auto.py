@@ -9,11 +9,11 @@ from ..algorithm import Algorithm, Search, State, finalists_among, through
 from ..arrays import Floats
 from ..operators.differences import outputs
 from ..operators.initialization import central_point, first_points, uniform_points
-from ..operators.local_search import local_search
 from ..operators.precision import Precision
 from ..population import Population
 from ..portfolio.attempt import Attempt, free_variables, ordered_variables
 from ..portfolio.averaging import Averaging
+from ..portfolio.descent import descend
 from ..portfolio.dues import is_small
 from ..portfolio.lanes import Lane, side_by_side
 from ..portfolio.modelling import Modelling, can_model
@@ -59,9 +59,12 @@ class AutoState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Algorithm[AutoState]):
-    """DE, CMA-ES, models, gradient steps and line scans take turns, at sizes that grow."""
+    """DE, CMA-ES, models, gradient steps and line scans take turns, at sizes that grow.
 
-    use = "The default: DE, covariance learning and gradient steps, sized to the budget."
+    It has no parameters. The turns are sized to the problem, the budget and `batch_size`.
+    """
+
+    use = "It is the default, and shares the budget among DE, CMA-ES, models and gradient steps."
     fills_batches = True
 
     def start(self, run: Run) -> Search[AutoState]:
@@ -147,8 +150,7 @@ def _last_polish(run: Run, state: AutoState) -> Search[None]:
     """The answer must not miss its digits because the run ends before polishing's next turn."""
     if not state.schedule.polished(state.population):
         allowance = min(run.max_evals - run.nfev, LAST_POLISH * run.space.dimension)
-        precision = state.schedule.precision
-        yield from local_search(run, state.population, allowance, central=True, precision=precision)
+        yield from descend(run, state.population, allowance, state.schedule.precision, central=True)
 
 
 def _begins_averaging(run: Run, state: AutoState) -> bool:

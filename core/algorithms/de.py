@@ -14,9 +14,24 @@ from ..run import Run
 
 @dataclass(frozen=True, kw_only=True)
 class DE(Algorithm[State]):
-    """One strategy with a fixed scale factor and crossover rate."""
+    """One strategy with a fixed scale factor and crossover rate.
 
-    use = "The baseline; for trying a strategy and settings of your own."
+    Args:
+        strategy: A mutation and a crossover, such as "rand/1/bin" or SciPy's "best1bin".
+        population_size: The number of members.
+        scale: The factor F of each difference, from 0 to 2.
+        crossover_rate: The chance CR that a trial takes a value from its mutant.
+        bound_repair: How a value outside the bounds is brought back. "resample" draws it anew,
+            "clip" puts it on the bound, "reflect" mirrors it there, and "midpoint" goes half way
+            from the parent to the bound.
+        updating: "deferred" replaces members after each generation, and "immediate" lets each
+            trial see the winners before it.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It is the baseline, with which you can try a strategy and settings of your own."
 
     strategy: str = "rand/1/bin"
     population_size: int = 100

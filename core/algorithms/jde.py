@@ -23,9 +23,18 @@ class JDEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class JDE(Algorithm[JDEState]):
-    """Each member carries a scale and a crossover rate, drawn anew with chance `renewal`."""
+    """Each member carries a scale and a crossover rate, which survive when its trial does.
 
-    use = "Robust and free of tuning; good on separable, many-peaked problems."
+    Args:
+        strategy, population_size, bound_repair: As for `DE`.
+        renewal: The chance that a member's scale, or its crossover rate, is drawn anew.
+        handler: How points are compared under constraints, as a name or an object.
+
+    Raises:
+        InputError: A setting is out of its range, or names an unknown choice.
+    """
+
+    use = "It needs no tuning, and is good on many peaks if the variables interact little."
 
     strategy: str = "rand/1/bin"
     population_size: int = 100

@@ -40,14 +40,24 @@ class LSHADEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class LSHADE(Algorithm[LSHADEState]):
-    """JADE with a memory of several means, and a population that shrinks as the budget goes."""
+    """JADE with a memory of several means, and a population that shrinks as the budget goes.
 
-    use = "Strong on hard, many-peaked problems when the budget is large and known."
+    Args:
+        population_size: The number of members at the start. The default is 18 a variable, but at
+            most 1,800 and at most a twentieth of the budget.
+        memory_size: How many means of successful settings are remembered (the paper's H).
+        elite_share: The share of the best members that trials head for (its p).
+        archive_ratio: How many beaten parents are kept for each member.
+
+    Raises:
+        InputError: A setting is out of its range.
+    """
+
+    use = "It is strong on hard problems with many peaks, if the budget is large and known."
 
     population_size: int | None = None
-    """At the start. By default 18 a variable, but at most 1,800 and a twentieth of the budget."""
-    memory_size: int = 6  # H
-    elite_share: float = 0.11  # p
+    memory_size: int = 6
+    elite_share: float = 0.11
     archive_ratio: float = 2.6
 
     def __post_init__(self) -> None:
@@ -67,10 +77,23 @@ class LSHADE(Algorithm[LSHADEState]):
         self.shrink(state, run.progress)
 
     def state_of(self, population: Population) -> LSHADEState:
+        """Return the first state of a search that the caller starts itself.
+
+        Args:
+            population: The first members, which have been evaluated.
+        """
         scales, rates = (np.full(self.memory_size, 0.5) for _ in range(2))
         return LSHADEState(population, len(population), population.x[:0].copy(), scales, rates)
 
     def evolve(self, run: Run, state: LSHADEState) -> Search[None]:
+        """Take a generation without shrinking the population.
+
+        Args:
+            run, state: As for `step`.
+
+        Returns:
+            A generator that yields the trials.
+        """
         population, size = state.population, len(state.population)
         slots = run.rng.integers(self.memory_size, size=size)
         scale = draw_scales(run.rng, state.scales[slots], size)
@@ -78,15 +101,20 @@ class LSHADE(Algorithm[LSHADEState]):
         elite = max(2, round(self.elite_share * size))
         trials = yield breed_to_pbest(run, population, state.archive, elite, scale, rate)
         gained = gains(population, trials)
-        better = gained > 0
-        if better.any():
-            capacity = round(self.archive_ratio * size)
-            state.archive = archived(run.rng, state.archive, population.x[better], capacity)
+        better = (gained > 0).nonzero()[0]
+        if len(better):
+            capacity, beaten = round(self.archive_ratio * size), population.x.take(better, 0)
+            state.archive = archived(run.rng, state.archive, beaten, capacity)
             self._remember(state, scale[better], rate[better], gained[better])
         select(run, population, trials)
 
     def shrink(self, state: LSHADEState, progress: float) -> None:
-        """Drop the worst members, down to the size that is due at this share of the budget."""
+        """Drop the worst members, down to the size that is due.
+
+        Args:
+            state: The state to change.
+            progress: The share of the budget that is spent, from 0 to 1.
+        """
         size = shrunk_size(state.first_size, progress)
         if size < len(state.population):
             state.population = state.population.fittest(size)
@@ -94,6 +122,6 @@ class LSHADE(Algorithm[LSHADEState]):
     def _remember(self, state: LSHADEState, scale: Floats, rate: Floats, gained: Floats) -> None:
         weights, slot = success_weights(gained), state.slot
         state.scales[slot] = lehmer_mean(scale, weights)
-        ended = state.rates[slot] == TERMINAL or not weights @ rate
+        ended = state.rates[slot] == TERMINAL or not weights.dot(rate)
         state.rates[slot] = TERMINAL if ended else lehmer_mean(rate, weights)
         state.slot = (slot + 1) % self.memory_size

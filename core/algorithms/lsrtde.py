@@ -38,12 +38,20 @@ class LSRTDEState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class LSRTDE(Algorithm[LSRTDEState]):
-    """Trials start from recent successes. The more succeed, the longer and greedier their steps."""
+    """Trials start from recent successes. The more succeed, the longer and greedier their steps.
 
-    use = "The winner of CEC 2024: for hard problems whose variables interact, on a large budget."
+    Args:
+        population_size: The number of members at the start. The default is 20 a variable, but at
+            most 2,000 and at most a twentieth of the budget.
+        memory_size: How many means of successful crossover rates are remembered.
+
+    Raises:
+        InputError: A setting is out of its range.
+    """
+
+    use = "It won CEC 2024, and suits hard problems whose variables interact, on a large budget."
 
     population_size: int | None = None
-    """At the start. By default 20 a variable, but at most 2,000 and a twentieth of the budget."""
     memory_size: int = 5
 
     def __post_init__(self) -> None:
@@ -61,10 +69,23 @@ class LSRTDE(Algorithm[LSRTDEState]):
         self.shrink(state, run.progress)
 
     def state_of(self, population: Population) -> LSRTDEState:
+        """Return the first state of a search that the caller starts itself.
+
+        Args:
+            population: The first members, which have been evaluated.
+        """
         best = population.fittest(len(population))
         return LSRTDEState(best, best.copy(), len(best), np.ones(self.memory_size))
 
     def evolve(self, run: Run, state: LSRTDEState) -> Search[None]:
+        """Take a generation without shrinking the population.
+
+        Args:
+            run, state: As for `step`.
+
+        Returns:
+            A generator that yields the trials.
+        """
         newest, size = state.newest, len(state.newest)
         deviates = run.rng.standard_normal((2, size))
         scale = 0.4 + 0.25 * math.tanh(5 * state.success_rate) + SCALE_DEVIATION * deviates[0]
@@ -87,7 +108,12 @@ class LSRTDE(Algorithm[LSRTDEState]):
             self._admit(run, state, trials[won])
 
     def shrink(self, state: LSRTDEState, progress: float) -> None:
-        """Drop the worst of both populations, down to the size that is due at this progress."""
+        """Drop the worst of both populations, down to the size that is due.
+
+        Args:
+            state: The state to change.
+            progress: The share of the budget that is spent, from 0 to 1.
+        """
         size = shrunk_size(state.first_size, progress)
         if size < len(state.newest):
             state.population = state.population.fittest(size)

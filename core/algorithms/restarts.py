@@ -18,7 +18,15 @@ class RestartState(State):
 
 @dataclass(frozen=True, kw_only=True)
 class Restarts(Algorithm[RestartState]):
-    """Starts `algorithm` afresh once its best member has stood for `patience` generations."""
+    """Starts another algorithm afresh whenever it has stalled.
+
+    Args:
+        algorithm: The algorithm to run, as an object such as `DE()`.
+        patience: How many generations without a better member bring a restart.
+
+    Raises:
+        InputError: A setting is out of its range.
+    """
 
     algorithm: Algorithm[Any]
     patience: int = 100

@@ -63,6 +63,39 @@ def differential_evolution(
     >>> from scipy.optimize import rosen
     >>> differential_evolution(rosen, [(0, 2)] * 3, rng=1).x.round(6)
     array([1., 1., 1.])
+
+    Args:
+        func: Takes a point and `args`, and gives a number.
+        bounds: A (low, high) pair for each variable, or SciPy's `Bounds`.
+        args: Further arguments, which `func` gets after the point.
+        strategy: One of SciPy's names or the engine's, or a function that makes a trial.
+        maxiter: The most generations.
+        popsize: The number of members for each variable that is not fixed.
+        tol, atol: The run has converged once the standard deviation of the members' values is at
+            most `atol` plus `tol` times the size of their mean.
+        mutation: The scale factor, or a range from which it is drawn in each generation.
+        recombination: The chance that a trial takes a value from its mutant.
+        rng, seed: A seed or a random generator, under either name.
+        callback: Gets ``intermediate_result``, or the best point and the convergence, after each
+            generation. To stop, it returns True or raises StopIteration.
+        disp: Print the best value after each generation.
+        polish: Finish with a local search. It may be a function like `scipy.optimize.minimize`.
+        init: "latinhypercube", "sobol", "halton", "random", or an array with a member in each row.
+        updating: "immediate" lets each trial see the winners before it, and "deferred" does not.
+        workers: A number of processes (-1 for all cores), a function like `map`, an executor or a
+            Dask client.
+        constraints: SciPy's constraint objects.
+        x0: A point that takes the place of the first member.
+        integrality: True for each variable that takes whole values.
+        vectorized: `func` and the constraints take many points at once, one a column.
+
+    Returns:
+        SciPy's result, with `x`, `fun`, `nfev`, `nit`, `success`, `message`, `population` and
+        `population_energies`. Polishing may add `jac`, and constraints add `constr` and `maxcv`.
+
+    Raises:
+        InputError: An argument is wrong. This is a kind of ValueError.
+        TypeError: Both `rng` and `seed` are given.
     """
     if rng is not None and seed is not None:
         raise TypeError("differential_evolution() got multiple values for rng: give rng or seed")

@@ -40,6 +40,10 @@ class Real:
 class Integer:
     """A variable that takes the whole numbers from `low` to `high`, both included.
 
+    Args:
+        low: The least value.
+        high: The greatest value.
+
     Raises:
         InputError: The bounds are not finite and in order, or hold no whole number.
     """
@@ -56,6 +60,9 @@ class Integer:
 @dataclass(frozen=True)
 class Choice:
     """A variable that takes one of some options, which may be any objects and have no order.
+
+    Args:
+        options: The values that the objective may get, as a list or a tuple.
 
     Raises:
         InputError: `options` is not a list of one or more different options.

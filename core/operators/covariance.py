@@ -90,47 +90,59 @@ class Gaussian:
 
     def confine(self, least: Floats, most: Floats) -> Floats:
         """Stretch each variable until its standard deviation is in a range, and return those."""
-        variances = self.covariance.diagonal() if self.covariance.ndim == 2 else self.covariance
-        return _confine(self.units, variances, least, most)
+        return _confine(self.units, self.covariance, least, most)
 
     def sample(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Points, and the standard normal rows that they came from."""
+        """Return points, and the standard normal rows that they came from."""
         normals = rng.standard_normal((len(self.rates.weights), len(self.mean)))
-        return self.mean + self._shaped(normals) * self.units, normals
+        return _drawn(normals, np.ascontiguousarray(self.root.T), self.mean, self.units), normals
 
     def learn(self, normals: Floats) -> None:
         """Adapt to the normal rows of a sample, ordered from its best point to its worst."""
-        rates, moves = self.rates, self._shaped(normals)
+        rates, root, path = self.rates, np.ascontiguousarray(self.root.T), self.shape_path
         self.generation += 1
-        _follow(
+        moves = _follow(
             self.mean,
             self.units,
             self.step_path,
-            self.shape_path,
-            rates.parents @ normals,
-            rates.parents @ moves,
+            path,
+            root,
+            normals,
+            rates.parents,
             (rates.mass, rates.step_path, rates.damping, rates.shape_path),
             self.generation,
         )
-        rows = self.covariance.reshape(-1, len(self.mean))
-        _reshape(
-            rows, self.shape_path, normals, moves, rates.weights, rates.rank_one, rates.rank_many
-        )
-        if self.covariance.ndim == 1:
-            self.root = np.sqrt(self.covariance)
+        covariance = self.covariance
+        _reshape(covariance, path, normals, moves, rates.weights, rates.rank_one, rates.rank_many)
+        if covariance.ndim == 1:
+            self.root = np.sqrt(covariance)
             return
-        root, failure = dpotrf(self.covariance, lower=True)
+        root, failure = dpotrf(covariance, lower=True)
         self.root, self.degenerate = self.root if failure else root, bool(failure)
-
-    def _shaped(self, normals: Floats) -> Floats:
-        return normals @ self.root.T if self.root.ndim == 2 else normals * self.root
 
 
 @kernel
-def _confine(units: Floats, variances: Floats, least: Floats, most: Floats) -> Floats:
+def _shaped(normals: Floats, root: Floats) -> Floats:
+    """Give normal rows the covariance. `root` is the transposed factor, or its diagonal."""
+    if root.ndim == 2:
+        return np.dot(normals, root)
+    return normals * root
+
+
+@kernel
+def _drawn(normals: Floats, root: Floats, mean: Floats, units: Floats) -> Floats:
+    points = _shaped(normals, root)
+    for t in range(len(points)):
+        for j in range(len(mean)):
+            points[t, j] = mean[j] + points[t, j] * units[j]
+    return points
+
+
+@kernel
+def _confine(units: Floats, covariance: Floats, least: Floats, most: Floats) -> Floats:
     deviations = np.empty(len(units))
     for j in range(len(units)):
-        spread = math.sqrt(variances[j])
+        spread = math.sqrt(covariance[j, j] if covariance.ndim == 2 else covariance[j])
         deviations[j] = max(min(spread * units[j], most[j]), least[j])
         units[j] = deviations[j] / spread
     return deviations
@@ -142,13 +154,22 @@ def _follow(
     units: Floats,
     step_path: Floats,
     shape_path: Floats,
-    normal: Floats,
-    move: Floats,
+    root: Floats,
+    normals: Floats,
+    parents: Floats,
     rates: tuple[float, float, float, float],
     generation: int,
-) -> None:
-    """Make the parents' mean move, extend both paths by it, and adapt the step size."""
+) -> Floats:
+    """Make the parents' mean move, extend both paths by it, and adapt the step size.
+
+    The result is the move that each row of `normals` stands for.
+    """
     n, (mass, step_rate, damping, shape_rate) = len(mean), rates
+    moves, normal, move = _shaped(normals, root), np.zeros(n), np.zeros(n)
+    for t in range((len(parents) + 1) // 2):  # The worse half has no weight.
+        for j in range(n):
+            normal[j] += parents[t] * normals[t, j]
+            move[j] += parents[t] * moves[t, j]
     squares = 0.0
     for j in range(n):
         mean[j] += move[j] * units[j]
@@ -161,6 +182,7 @@ def _follow(
     for j in range(n):
         units[j] *= growth
         shape_path[j] = _extended(shape_path[j], steady * move[j], shape_rate, mass)
+    return moves
 
 
 @kernel
@@ -180,27 +202,29 @@ def _reshape(
 ) -> None:
     """Fade the covariance, and add the outer products of the path and of each weighted move.
 
-    A covariance of one row is a diagonal. A move that counts against its direction is scaled to
-    the usual length, so that no variance can become negative.
+    A move that counts against its direction is scaled to the usual length, so that no variance
+    can become negative.
     """
-    rows, n = covariance.shape
-    kept = 1 - rank_one - rank_many * weights.sum()
-    for i in range(rows):
-        for j in range(n):
-            covariance[i, j] = (
-                kept * covariance[i, j] + rank_one * path[j if rows == 1 else i] * path[j]
-            )
+    n = len(path)
+    kept, weighted = 1.0 - rank_one, np.empty(moves.shape)
     for t in range(len(moves)):
-        weight, move, squares = rank_many * weights[t], moves[t], 0.0
+        weight, squares = rank_many * weights[t], 0.0
+        kept -= weight
         if weight < 0:
             for j in range(n):
                 squares += normals[t, j] ** 2
             weight *= n / squares
-        if rows == 1:
+        for j in range(n):
+            weighted[t, j] = weight * moves[t, j]
+    if covariance.ndim == 1:
+        for j in range(n):
+            covariance[j] = kept * covariance[j] + rank_one * path[j] ** 2
+        for t in range(len(moves)):
             for j in range(n):
-                covariance[0, j] += weight * move[j] * move[j]
-            continue
+                covariance[j] += weighted[t, j] * moves[t, j]
+    else:
+        products = np.dot(weighted.T, moves)
         for i in range(n):
-            row, factor = covariance[i], weight * move[i]
             for j in range(n):
-                row[j] += factor * move[j]
+                added = rank_one * path[i] * path[j] + products[i, j]
+                covariance[i, j] = kept * covariance[i, j] + added

@@ -1,10 +1,12 @@
 """Slopes of the objective and the constraints, by finite differences inside the box."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..jit import kernel
 from ..population import Population
 from ..space import Space
 from .callout import Evaluate
@@ -29,10 +31,17 @@ def probe_steps(space: Space, x: Floats, *, central: bool, least: float = 0.0) -
 
     Values that are less exact than floating point need at least `least` widths of the box.
     """
-    width = space.high - space.low
-    share = 100 * EPSILON**0.5 if central else EPSILON**0.5
-    step = share * np.maximum(np.minimum(np.abs(x), width), np.minimum(width, 1.0))
-    return np.maximum(np.maximum(step, least * width), 4 * np.spacing(np.abs(x)))
+    return _steps(x, space.low, space.high, central, least)
+
+
+@kernel
+def _steps(x: Floats, low: Floats, high: Floats, central: bool, least: float) -> Floats:
+    steps, share = np.empty(len(x)), (100 if central else 1) * math.sqrt(EPSILON)
+    for j in range(len(x)):
+        size, width = abs(x[j]), high[j] - low[j]
+        step = share * max(min(size, width), min(width, 1.0))
+        steps[j] = max(step, least * width, 4 * np.spacing(size))
+    return steps
 
 
 class Stencil:
@@ -41,30 +50,62 @@ class Stencil:
     def __init__(
         self, space: Space, x: Floats, variables: Ints, *, central: bool = False, least: float = 0.0
     ) -> None:
-        step = probe_steps(space, x, central=central, least=least)
-        ahead, behind = space.clip(x + step), space.clip(x - step)
-        if not central:
-            ahead, behind = np.where(ahead - x >= (x - behind) / 2, ahead, behind), x
-        ahead, behind = ahead[variables], behind[variables]
-        self._x, self._central, self._spans = x, central, ahead - behind
-        self._ends = np.concatenate([ahead, behind]) if central else ahead
-        self._moved = np.concatenate([variables, variables]) if central else variables
+        self._x, self._variables = x, variables
+        self._ends, self._spans = _ends(x, space.low, space.high, variables, central, least)
 
     def batches(self) -> Iterator[Floats]:
         rows = max(BATCH_VALUES // len(self._x), 1)
-        for first in range(0, len(self._moved), rows):
-            part = slice(first, first + rows)
-            probes = self._x[None].repeat(len(self._moved[part]), axis=0)
-            probes[np.arange(len(probes)), self._moved[part]] = self._ends[part]
-            yield probes
+        for first in range(0, len(self._ends), rows):
+            yield _probes(self._x, self._variables, self._ends, first, rows)
 
     def slopes(self, at_point: Floats, at_probes: Floats) -> Floats:
         """The slope of each output (a row) along each variable. One that meets a NaN is 0."""
-        count = len(self._spans)
-        with np.errstate(all="ignore"):
-            rise = at_probes[:count] - (at_probes[count:] if self._central else at_point)
-            slopes = rise.T / self._spans
-        return np.ascontiguousarray(np.where(np.isfinite(slopes), slopes, 0.0))
+        return _slopes(at_point, at_probes, self._spans)
+
+
+@kernel
+def _ends(
+    x: Floats, low: Floats, high: Floats, variables: Ints, central: bool, least: float
+) -> tuple[Floats, Floats]:
+    """Return where each probe moves its variable to, and the span of each difference.
+
+    Central differences have all the probes ahead, and then all those behind. A forward
+    difference goes behind instead where the box leaves little room ahead.
+    """
+    count, steps = len(variables), _steps(x, low, high, central, least)
+    ends, spans = np.empty(count * (1 + central)), np.empty(count)
+    for k in range(count):
+        j = variables[k]
+        ahead = min(max(x[j] + steps[j], low[j]), high[j])
+        behind = min(max(x[j] - steps[j], low[j]), high[j])
+        if central:
+            ends[k], ends[count + k], spans[k] = ahead, behind, ahead - behind
+        else:
+            ends[k] = ahead if ahead - x[j] >= (x[j] - behind) / 2 else behind
+            spans[k] = ends[k] - x[j]
+    return ends, spans
+
+
+@kernel
+def _probes(x: Floats, variables: Ints, ends: Floats, first: int, most: int) -> Floats:
+    probes = np.empty((min(most, len(ends) - first), len(x)))
+    for row in range(len(probes)):
+        for j in range(len(x)):
+            probes[row, j] = x[j]
+        probes[row, variables[(first + row) % len(variables)]] = ends[first + row]
+    return probes
+
+
+@kernel
+def _slopes(at_point: Floats, at_probes: Floats, spans: Floats) -> Floats:
+    count = len(spans)
+    slopes, central = np.empty((at_probes.shape[1], count)), len(at_probes) > count
+    for output in range(len(slopes)):
+        for k in range(count):
+            base = at_probes[count + k, output] if central else at_point[0, output]
+            slope = (at_probes[k, output] - base) / spans[k]
+            slopes[output, k] = slope if np.isfinite(slope) else 0.0
+    return slopes
 
 
 def jacobian(evaluate: Evaluate, stencil: Stencil, point: Population) -> Floats:

@@ -37,7 +37,6 @@ def evolve(
     """
     size = len(population)
     rows = _all_rows(size)
-    picks = pick_others(run, size, rows, strategy.randoms)
     if updating == "deferred":
         trials = yield breed(
             run,
@@ -47,9 +46,9 @@ def evolve(
             crossover_rate,
             bound_repair=bound_repair,
             targets=rows,
-            picks=picks,
         )
         return select(run, population, trials, rows)
+    picks = pick_others(run, size, rows, strategy.randoms)
     scale, crossover_rate = each(scale, size), each(crossover_rate, size)
     edges = range(size + 1) if strategy.reads_everyone else independent_batches(picks)
     won = np.empty(size, dtype=np.bool_)

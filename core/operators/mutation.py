@@ -13,15 +13,20 @@ from .streams import random_index
 
 def pick_others(run: Run, size: int, targets: Ints, count: int) -> Ints:
     """For each target, `count` distinct rows of a population of `size`, none of them its own."""
-    if count >= size:
-        raise InputError(f"this mutation needs a population of at least {count + 1}, not {size}")
-    picks = np.empty((len(targets), count), dtype=np.int64)
-    _pick_others(picks, size, targets, run.draw_key())
+    picks = blank_picks(size, targets, count)
+    fill_picks(picks, size, targets, run.draw_key())
     return picks
 
 
+def blank_picks(size: int, targets: Ints, count: int) -> Ints:
+    """Return an array for `fill_picks`, which would never end on too small a population."""
+    if count >= size:
+        raise InputError(f"this mutation needs a population of at least {count + 1}, not {size}")
+    return np.empty((len(targets), count), np.int64)
+
+
 @kernel
-def _pick_others(picks: Ints, size: int, targets: Ints, key: int) -> None:
+def fill_picks(picks: Ints, size: int, targets: Ints, key: int) -> None:
     """Draw by rejection: a pick that is not fresh is overwritten by the next one."""
     position = 0
     for t in range(len(targets)):
@@ -88,9 +93,11 @@ def combine(mutants: Floats, parents: Floats, donors: Ints, scale: Floats) -> No
     """Fill `mutants`: the midpoint of the first two donors, plus each later pair's difference."""
     for t in range(len(mutants)):
         first, second = np.uint64(donors[t, 0]), np.uint64(donors[t, 1])
-        for j in range(mutants.shape[1]):
-            mutants[t, j] = 0.5 * (parents[first, j] + parents[second, j])
-        for k in range(2, donors.shape[1], 2):
-            plus, minus, weight = np.uint64(donors[t, k]), np.uint64(donors[t, k + 1]), scale[t]
+        plus, minus, weight = np.uint64(donors[t, 2]), np.uint64(donors[t, 3]), scale[t]
+        for j in range(mutants.shape[1]):  # Most strategies need only this one pass.
+            base = 0.5 * (parents[first, j] + parents[second, j])
+            mutants[t, j] = base + weight * (parents[plus, j] - parents[minus, j])
+        for k in range(4, donors.shape[1], 2):
+            plus, minus = np.uint64(donors[t, k]), np.uint64(donors[t, k + 1])
             for j in range(mutants.shape[1]):
                 mutants[t, j] += weight * (parents[plus, j] - parents[minus, j])

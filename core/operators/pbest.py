@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..jit import kernel
+from ..jit import kernel, lean_kernel
 from ..population import Population
 from ..run import Run
 from .streams import random_index
-from .variation import Setting, cross, mutate
+from .variation import Setting, breed_from, each
 
 LAST_SIZE = 4
 
@@ -27,14 +27,13 @@ def breed_to_pbest(
     The mutant is ``current + F(pbest - current) + F(r1 - r2)``. `pbest` is one of the `elite`
     best members, and `r2` may be a row of the archive. The population has at least 3 members.
     """
-    parents = np.concatenate([population.x, archive])
-    donors = np.empty((len(population), 6), dtype=np.int64)
+    parents, size = np.concatenate([population.x, archive]), len(population.x)
+    donors = np.empty((size, 6), np.int64)
     _cast_pbest(donors, population.ranking()[:elite], len(parents), run.draw_key())
-    mutants = mutate(parents, donors, scale)
-    return cross(run, mutants, parents, np.arange(len(population)), crossover_rate, "midpoint")
+    return breed_from(run, parents, donors, scale, crossover_rate, "midpoint")
 
 
-@kernel
+@lean_kernel
 def _cast_pbest(donors: Ints, elite: Ints, parent_count: int, key: int) -> None:
     """Fill each row with current, current, pbest, current, r1, r2, as `combine` reads them.
 
@@ -56,7 +55,7 @@ def archived(rng: np.random.Generator, archive: Floats, beaten: Floats, capacity
     """The archive with the beaten parents in it, less random rows if that exceeds `capacity`."""
     archive = np.concatenate([archive, beaten])
     if len(archive) > capacity:
-        archive = archive[rng.permutation(len(archive))[:capacity]]
+        archive = archive.take(rng.permutation(len(archive))[:capacity], 0)
     return archive
 
 
@@ -76,10 +75,15 @@ def _gains(f: Floats, violation: Floats, trial_f: Floats, trial_violation: Float
     return gained
 
 
+@kernel
 def success_weights(gained: Floats) -> Floats:
     """Weights in proportion to the gains, or equal ones if a gain is infinite or all are 0."""
-    most = gained.max()
-    return gained / most if 0 < most < math.inf else np.ones(len(gained))
+    most, weights = 0.0, np.empty(len(gained))
+    for gain in gained:
+        most = max(most, gain)
+    for t in range(len(gained)):
+        weights[t] = gained[t] / most if 0 < most < math.inf else 1.0
+    return weights
 
 
 def shrunk_size(first_size: int, progress: float) -> int:
@@ -89,17 +93,24 @@ def shrunk_size(first_size: int, progress: float) -> int:
 
 def draw_scales(rng: np.random.Generator, centre: Setting, count: int) -> Floats:
     """Cauchy(centre, 0.1), given that it is positive, and cut off at 1."""
-    angles = rng.random(count)
     at_zero = np.arctan(-10 * centre)
-    return np.minimum(centre + 0.1 * np.tan(np.pi / 2 - angles * (np.pi / 2 - at_zero)), 1.0)
+    angles = np.pi / 2 - rng.random(count) * (np.pi / 2 - at_zero)
+    return _around(each(centre, count), np.tan(angles))
 
 
 def draw_rates(rng: np.random.Generator, centre: Setting, count: int) -> Floats:
     """Normal(centre, 0.1), cut off at 0 and 1."""
-    return np.minimum(np.maximum(centre + 0.1 * rng.standard_normal(count), 0.0), 1.0)
+    return _around(each(centre, count), rng.standard_normal(count))
+
+
+@kernel
+def _around(centres: Floats, deviates: Floats) -> Floats:
+    for t in range(len(deviates)):
+        deviates[t] = min(max(centres[t] + 0.1 * deviates[t], 0.0), 1.0)
+    return deviates
 
 
 def lehmer_mean(values: Floats, weights: Setting = 1.0) -> float:
     """The sum of squares over the sum, which leans to the larger values. Not all may be 0."""
     weighted = weights * values
-    return float(weighted @ values / weighted.sum())
+    return float(weighted.dot(values) / np.add.reduce(weighted))

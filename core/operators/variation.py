@@ -5,18 +5,20 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..jit import kernel
+from ..jit import kernel, lean_kernel
 from ..population import Population
 from ..run import Run
 from .bounds import BoundRepair, repair_bounds, repair_code
 from .crossover import binomial, exponential
-from .mutation import cast_roles, combine, pick_others, promote_winners
+from .mutation import blank_picks, cast_roles, combine, fill_picks, promote_winners
 from .strategies import Strategy
 
 Setting = float | Floats
 """One value for all trials, or one for each."""
 NOVELTY = 0.2
 """How many of a trial's choices are drawn from all options, so that none dies out for good."""
+KEYS = 3
+"""The random streams of a generation: one each for the donors, the crossover and the repair."""
 
 
 def each(setting: Setting, count: int) -> Floats:
@@ -43,8 +45,9 @@ def breed(
     """A trial for each target row (by default all), from its random `picks` (by default drawn)."""
     if targets is None:
         targets = np.arange(len(population))
+    words = KEYS + (picks is None)
     if picks is None:
-        picks = pick_others(run, len(population), targets, strategy.randoms)
+        picks = blank_picks(len(population.x), targets, strategy.randoms)
     count, space = len(targets), run.space
     trials = np.empty((count, population.x.shape[1]))
     # One kernel does it all, since calling a kernel takes about as long as each part does.
@@ -63,7 +66,7 @@ def breed(
         space.low,
         space.high,
         repair_code(bound_repair),
-        run.rng.bit_generator.random_raw(3),
+        run.rng.bit_generator.random_raw(words),
     )
     return _with_options(run, trials, population.x, targets)
 
@@ -86,12 +89,39 @@ def fill_trials(
     rule: int,
     bits: np.ndarray,
 ) -> None:
-    """The work of `breed`, on plain arrays. Three words of `bits` become keys as in `draw_key`."""
-    donor_key, crossover_key, repair_key = _key(bits[0]), _key(bits[1]), _key(bits[2])
+    """Do the work of `breed` on plain arrays.
+
+    The words of `bits` become keys as in `draw_key`. If there is one more than `KEYS`, the first
+    draws the picks.
+    """
+    donor_key, crossover_key, repair_key = _key(bits[-3]), _key(bits[-2]), _key(bits[-1])
+    if len(bits) > KEYS:
+        fill_picks(picks, len(x), targets, _key(bits[0]))
     if tournament:
         promote_winners(picks, f, violation)
     donors = np.empty((len(targets), len(roles)), dtype=np.int64)
     cast_roles(donors, roles, targets, picks, f, violation, donor_key)
+    limits = low, high, rule
+    _vary(
+        trials, x, donors, targets, is_exponential, scale, rate, *limits, crossover_key, repair_key
+    )
+
+
+@lean_kernel
+def _vary(
+    trials: Floats,
+    x: Floats,
+    donors: Ints,
+    targets: Ints,
+    is_exponential: bool,
+    scale: Floats,
+    rate: Floats,
+    low: Floats,
+    high: Floats,
+    rule: int,
+    crossover_key: int,
+    repair_key: int,
+) -> None:
     combine(trials, x, donors, scale)
     if is_exponential:
         exponential(trials, x, targets, rate, crossover_key)
@@ -103,6 +133,25 @@ def fill_trials(
 @kernel
 def _key(word: np.uint64) -> int:
     return int(np.int64(word >> np.uint64(1)))
+
+
+def breed_from(
+    run: Run,
+    parents: Floats,
+    donors: Ints,
+    scale: Setting,
+    crossover_rate: Setting,
+    bound_repair: BoundRepair = "resample",
+) -> Floats:
+    """Do `mutate` and a binomial `cross` in one call. Each trial's target is its first donor."""
+    count, space = len(donors), run.space
+    trials, targets = np.empty((count, parents.shape[1])), donors[:, 0].copy()
+    settings = each(scale, count), each(crossover_rate, count)
+    limits = space.low, space.high, repair_code(bound_repair)
+    _vary(
+        trials, parents, donors, targets, False, *settings, *limits, run.draw_key(), run.draw_key()
+    )
+    return _with_options(run, trials, parents, targets)
 
 
 def mutate(parents: Floats, donors: Ints, scale: Setting) -> Floats:

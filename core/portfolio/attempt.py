@@ -1,12 +1,12 @@
 """What the attempts of the portfolio have in common."""
 
-import math
 from typing import Protocol
 
 import numpy as np
 
 from ..algorithm import Search
-from ..arrays import Ints
+from ..arrays import Floats, Ints
+from ..jit import lean_kernel
 from ..population import Population
 from ..run import Run
 from ..space import Space
@@ -51,9 +51,17 @@ def apart(space: Space, one: Population, other: Population) -> bool:
 
 def settled(points: Population, ranking: Ints, best: Population) -> bool:
     """Whether most of the points are level with their leader, or too nearly so to pass `best`."""
-    leader, follower = points.key(ranking[0]), points.key(ranking[int(MOST * len(ranking))])
-    if leader == follower:
-        return True
-    which = int(leader[0] == follower[0])  # the violation, or where that is level the objective
-    spread, lag = follower[which] - leader[which], leader[which] - best.key(0)[which]
-    return spread <= max(4 * math.ulp(leader[which]), HOPELESS * lag)
+    return _settled(points.f, points.violation, ranking, best.f, best.violation)
+
+
+@lean_kernel
+def _settled(
+    f: Floats, violation: Floats, ranking: Ints, best_f: Floats, best_violation: Floats
+) -> bool:
+    leader, follower = ranking[0], ranking[int(MOST * len(ranking))]
+    level = violation[leader] == violation[follower]
+    values, best = (f, best_f[0]) if level else (violation, best_violation[0])
+    first, later = values[leader], values[follower]
+    if np.isinf(first):
+        return bool(first == later or first < 0)
+    return bool(later - first <= max(4 * np.spacing(abs(first)), HOPELESS * (first - best)))

@@ -10,7 +10,7 @@ from ..algorithm import Search
 from ..arrays import Floats, Ints
 from ..operators.initialization import central_point
 from ..operators.precision import Precision
-from ..operators.quadratic import Quadratic, boxed_minimum, damping
+from ..operators.quadratic import Quadratic
 from ..population import Population
 from ..run import Run
 from ..space import Space
@@ -20,19 +20,26 @@ MOST_VARIABLES, MOST_POINTS = 50, 200
 """A step takes time in the cube of the points that are fitted: about a millisecond for these."""
 FIRST_RADIUS, LEAST_RADIUS = 0.25, 1e-9
 """In widths of the box. The first model is to see the shape of the whole box, and not a ripple."""
+FIRST_STEP = 0.5
+"""The first step on that model goes at most this share of the way to its points."""
 FEWEST_VALUES = 8
 """A whole variable with this many values may be modelled as if it were real."""
-PATIENCE = 8
+PATIENCE = 16
 """Steps a variable without a better point that end the attempt."""
-GOOD, POOR = 0.6, 0.1
+GOOD, POOR = 0.4, 0.03
 """A step that gains this share of what the model promised widens the region, or has failed."""
-SHRINKAGE, PROBE_SHRINKAGE = 0.7, 0.95
-"""What a failure leaves of the radius: if the model is to blame, and if its points are."""
-POISED, NEAR = 0.6, 3
+WIDENING, NARROWEST = 2, 0.56
+"""The new radius is this many times a good step, but at least that share of the old radius."""
+SHRINKAGE, PROBE_SHRINKAGE = 0.83, 0.95
+"""What a failure leaves of the radius: if the model is to blame, and if its points are. It shrinks
+slowly, since a small region sees only the nearest ripple."""
+POISED, NEAR = 1.0, 1.4
 """The points within NEAR radii must reach this far in every direction for a model to be blamed."""
-BLURRED = 10
+HURRY, HURRIED_POISED = 12, 0.25
+"""With fewer evaluations a variable left than the first figure, the second serves as `POISED`."""
+BLURRED = 50
 """The region shrinks no more once values in it differ by this many times their error."""
-RESHAPING, MOST_RESHAPING, LONGEST = 0.06, 100, 1e4
+RESHAPING, MOST_RESHAPING, LONGEST = 0.3, 100, 1e4
 """A step stretches the region's axes by this power of their curvatures, of which it heeds ratios
 up to the second figure, until the axes' lengths are about the third figure apart."""
 OUTLIER = 1e8
@@ -53,7 +60,8 @@ class _Proposal(NamedTuple):
     length: float
     probes: Floats
     """Steps to the region's edge, first in the directions that are known least."""
-    poised: bool
+    reach: float
+    """How far the near points reach in the direction that they span least."""
     blurred: bool
 
 
@@ -78,6 +86,8 @@ class Modelling:
     """The region's axes as columns, with determinant 1."""
     hessian: Floats | None = None
     stalled: int = 0
+    bend: float = 0.0
+    """That of the scale on which the values are most like a quadratic."""
 
     def advance(self, run: Run, best: Population) -> Search[bool]:
         n = len(self.variables)
@@ -86,6 +96,7 @@ class Modelling:
             if self.elsewhere:
                 self.known = yield central_point(run, 1 - 2 * FIRST_RADIUS)
             yield from self._explore_axes(run)
+            self.radius *= FIRST_STEP
             return False
         with np.errstate(all="ignore"):
             proposal = self._propose(run)
@@ -119,13 +130,14 @@ class Modelling:
             batch = yield from self._evaluate(run, np.vstack([proposal.step, probes]))
             success = (before - batch.f.item(0)) / proposal.gain
             if batch.f.item(0) == math.inf:  # the model learns nothing, and would go there again
-                self.radius *= SHRINKAGE * min(proposal.length, 1)
+                self.radius *= NARROWEST * min(proposal.length, 1)
                 return
+        hurried = run.max_evals - run.nfev < HURRY * len(self.variables)
         if success > GOOD:
-            self.radius = min(self.radius * max(2 * proposal.length, SHRINKAGE), 1)
+            self.radius = min(self.radius * max(WIDENING * proposal.length, NARROWEST), 1)
         elif success > POOR:
-            self.radius *= max(min(proposal.length, 1), SHRINKAGE)
-        elif proposal.poised and not proposal.blurred:
+            self.radius *= max(min(proposal.length, 1), NARROWEST)
+        elif proposal.reach >= (HURRIED_POISED if hurried else POISED) and not proposal.blurred:
             self.radius *= SHRINKAGE
         else:
             if not (proposal.gain > 0 and len(probes)):
@@ -143,32 +155,37 @@ class Modelling:
         errors = error + rises * 10.0 ** (0.5 - self.precision.digits[0])
         if not (rises.any() and positions.any()):
             return None
+        distances = np.linalg.norm(positions, axis=1)
+        typical = np.median(rises[: max(np.count_nonzero(distances < 2), len(axes) + 1)])
+        unit = typical + error or rises.max()
+        model = Quadratic(np.zeros(len(axes)), axes.T @ self.hessian @ axes / unit, self.bend)
+        variables = axes * np.linalg.norm(inverse, axis=0)[:, None]
         try:
-            model = Quadratic.fitted(positions, rises, errors, axes.T @ self.hessian @ axes)
+            model = model.refitted(positions, rises / unit, errors / unit, variables)
             curvatures, directions = np.linalg.eigh(model.hessian)
-            added = damping(curvatures, model.slope @ directions)
-            self.hessian = inverse.T @ model.hessian @ inverse
-            convex = self.hessian + added * inverse.T @ inverse
-            step = boxed_minimum(model.slope @ inverse, convex, *self._room(run))
         except np.linalg.LinAlgError:
             return None
+        self.hessian, self.bend = unit * inverse.T @ model.hessian @ inverse, model.bend
+        low, high = self._room(run)
+        step, held_back = model.best_step(curvatures, directions, inverse, low, high)
         if not np.isfinite(step).all():
             return None
-        self._reshape(np.abs(curvatures), directions)
+        # Where the slope outweighs the curvatures, they say little about the contours.
+        slope = model.slope @ inverse
+        slope[np.where(slope > 0, low, high) == 0] = 0  # A face of the box bears that part.
+        self._reshape(np.abs(curvatures) + np.linalg.norm(slope @ axes), directions)
 
         move = inverse @ step
-        length, distances = math.sqrt(move @ move), np.linalg.norm(positions, axis=1)
+        length = math.sqrt(move @ move)
         fresh = np.abs(positions - move).sum(axis=1).min() > 1e-3 * max(length, 0.05)
-        inside = rises[: max(np.count_nonzero(distances < 2), len(step) + 1)]
-        blurred = bool(np.median(inside) < BLURRED * error)
-        poised, probes = _least_known(positions, distances)
+        blurred = bool(typical < BLURRED * error)
+        reach, probes = _least_known(positions, distances)
         if blurred:  # averaging needs new points, and not the same few again
             probes = np.linalg.qr(run.rng.standard_normal(probes.shape))[0]
         downhill = np.where(probes @ model.slope > 0, -1, 1)[:, None] * probes @ axes.T
-        if curvatures[0] <= 0 or added > 1e-9 * curvatures[-1]:
-            length = 1.0  # the region held the step back, even if the box then cut it shorter
-        gain = model.gain(move) if fresh else 0.0
-        return _Proposal(step, gain, length, self._inwards(run, downhill), poised, blurred)
+        gain = unit * model.gain(move) if fresh else 0.0
+        length = 1.0 if held_back else length
+        return _Proposal(step, gain, length, self._inwards(run, downhill), reach, blurred)
 
     def _keep_nearest(self, run: Run, inverse: Floats) -> Floats:
         """Keep the usable points nearest to the best, in that order, and give their positions."""
@@ -217,9 +234,9 @@ class Modelling:
         return (run.space.high - run.space.low)[self.variables]
 
 
-def _least_known(positions: Floats, distances: Floats) -> tuple[bool, Floats]:
-    """Whether near points span every direction, and unit directions from the least spanned on."""
+def _least_known(positions: Floats, distances: Floats) -> tuple[float, Floats]:
+    """Return the least reach of the near points, and unit directions from the least spanned on."""
     weights = np.minimum(NEAR / distances, 1) ** 2 / np.maximum(distances, 1)
     weighted = positions * weights[:, None]
     reaches, directions = np.linalg.eigh(weighted.T @ weighted)
-    return bool(reaches[0] >= POISED**2), directions.T
+    return math.sqrt(max(reaches[0], 0)), directions.T

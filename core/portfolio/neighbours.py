@@ -11,12 +11,12 @@ import numpy as np
 from ..algorithm import Search
 from ..arrays import Floats, Ints
 from ..operators.differences import smooth_variables
-from ..operators.local_search import local_search
 from ..operators.precision import Precision
 from ..population import Population
 from ..run import Run
 from ..space import Space
 from .attempt import free_variables
+from .descent import descend
 
 MOST_FITTED, MOST_PLAIN = 16, 200
 """Moves that are tried from one point: if real variables have to follow, and if there are none."""
@@ -58,7 +58,7 @@ class Neighbours:
         found = yield points.copy()
         if count:
             allowance = GRADIENTS * (count + 2)
-            found = yield from local_search(run, found, allowance, precision=self.precision)
+            found = yield from descend(run, found, allowance, self.precision)
         self.frontier = (self.frontier + found).fittest(self.patience)
         if self.frontier.key(0) < self.record:
             self.record, self.stalled, self.waiting = self.frontier.key(0), 0, None

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..algorithm import Search
 from ..arrays import Floats, Ints
-from ..jit import kernel
+from ..jit import lean_kernel
 from ..operators.covariance import Gaussian
 from ..population import Population
 from ..run import Run
@@ -59,14 +59,14 @@ class Sampling:
             self.limits = self._limits(run.space)
         deviations = gaussian.confine(self.limits[LEAST], self.limits[MOST])
         drawn, normals = gaussian.sample(run.rng)
-        points = (best.x if self.origin is None else self.origin[None]).repeat(len(drawn), axis=0)
-        penalties = np.zeros(len(drawn))
-        strayed = _place(points, penalties, variables, drawn, deviations, self.limits)
+        origin = best.x[0] if self.origin is None else self.origin
+        points, penalties = np.empty((len(drawn), len(origin))), np.zeros(len(drawn))
+        strayed = _place(points, penalties, origin, variables, drawn, deviations, self.limits)
         batch = yield points
         order = ranking = batch.ranking()
         if strayed:
             order = ranking[(np.arange(len(ranking)) / len(ranking) + penalties[ranking]).argsort()]
-        gaussian.learn(normals.take(order, axis=0))
+        gaussian.learn(normals.take(order, 0))
 
         self._note(batch, ranking, best)
         slowness = len(variables) / len(drawn)
@@ -84,17 +84,18 @@ class Sampling:
         return np.array([low, high, least, WIDEST * (high - low)])
 
     def _note(self, batch: Population, ranking: Ints, best: Population) -> None:
-        leader, median = batch.key(ranking[0]), batch.key(ranking[len(batch) // 2])
+        leader, median = batch.key(ranking[0]), batch.key(ranking[len(ranking) // 2])
         records = min(leader, self.records[0]), min(median, self.records[1])
         self.stalled = self.stalled + 1 if records == self.records else 0
         self.records = records
         self.level = self.level + 1 if settled(batch, ranking, best) else 0
 
 
-@kernel
+@lean_kernel
 def _place(
     points: Floats,
     penalties: Floats,
+    origin: Floats,
     variables: Ints,
     drawn: Floats,
     deviations: Floats,
@@ -108,20 +109,22 @@ def _place(
     """
     strayed = False
     for t in range(len(drawn)):
-        for j, variable in enumerate(variables):
-            low, high = limits[LOW, j], limits[HIGH, j]
+        if len(variables) < len(origin):
+            for j in range(len(origin)):
+                points[t, j] = origin[j]
+        for j in range(len(variables)):
+            variable, low, high = np.uint64(variables[j]), limits[LOW, j], limits[HIGH, j]
             points[t, variable] = min(max(drawn[t, j], low), high)
             excess = drawn[t, j] - points[t, variable]
             if excess != 0:
                 narrow, wide = excess / deviations[j], excess / (high - low)
-                penalties[t] += (NARROW_PENALTY * narrow**2 + WIDE_PENALTY * wide**2) / len(
-                    variables
-                )
+                penalty = NARROW_PENALTY * narrow**2 + WIDE_PENALTY * wide**2
+                penalties[t] += penalty / len(variables)
                 strayed = True
     return strayed
 
 
-@kernel
+@lean_kernel
 def _is_resolved(mean: Floats, deviations: Floats, limits: Floats) -> bool:
     """Whether every deviation is down to the last digits of the mean, or of the box."""
     for j in range(len(mean)):

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 
-from desuite.core import DE, JDE, InputError, Optimizer, Restarts, minimize
+from desuite.core import DE, JDE, Deadline, InputError, Optimizer, Restarts, minimize
+from desuite.core.driver import drive
 
 BOX = [(-5, 5)] * 2
 SHORT = {"max_evals": 1500, "seed": 1}
@@ -231,3 +232,18 @@ def test_a_misspelt_option_is_a_type_error():
 def test_bad_arguments_are_named(arguments, complaint):
     with pytest.raises(InputError, match=complaint):
         minimize(**{"fun": sphere, "bounds": BOX, **arguments})
+
+
+def test_a_punctual_run_abandons_an_evaluation_once_it_has_an_answer():
+    deadline, calls = Deadline(3600), []
+
+    def hanging(x):
+        calls.append(x)
+        time.sleep(0.06 if len(calls) == 1 else 0)  # A slow evaluation is counted at once.
+        if len(calls) == 2:
+            deadline.cancel()
+            time.sleep(60)
+        return x @ x
+
+    result = drive(Optimizer, hanging, [(1, 2)], time_limit=deadline, punctual=True, seed=1)
+    assert (result.stop, result.nfev, result.fun) == ("time_limit", 1, calls[0] @ calls[0])

@@ -50,10 +50,10 @@ def test_the_fit_recovers_a_quadratic_and_keeps_what_the_points_do_not_show():
     )
     points = np.vstack([[0, 0], rng.normal(size=(11, 2))])
     rises = -np.array([Quadratic(slope, hessian).gain(point) for point in points])
-    fresh = Quadratic.fitted(points, rises, np.zeros(12), np.zeros((2, 2)))
+    fresh = Quadratic(0 * slope, 0 * hessian).refitted(points, rises, np.zeros(12), np.eye(2))
     assert fresh.slope == pytest.approx(slope, abs=0.02)
     assert fresh.hessian == pytest.approx(hessian, abs=0.02)
-    kept = Quadratic.fitted(points[:3], rises[:3], np.zeros(3), hessian)
+    kept = Quadratic(0 * slope, hessian).refitted(points[:3], rises[:3], np.zeros(3), np.eye(2))
     assert kept.slope == pytest.approx(slope) and kept.hessian == pytest.approx(hessian)
 
 
