@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..jit import kernel
 
-CUBIC = 0.0045
+CUBIC = 0.01
 """What a quadratic is taken to miss at distance d: this times d cubed, in units of curvature."""
 ROUGHNESS = 0.0015
 """What it is taken to miss anywhere, which keeps it from tracing the finest ripples."""
@@ -81,8 +81,8 @@ class Quadratic(NamedTuple):
 
     def best_step(
         self, curvatures: Floats, directions: Floats, inverse: Floats, low: Floats, high: Floats
-    ) -> tuple[Floats, bool]:
-        """Return the best step inside the region and a box, and whether the region held it back.
+    ) -> Floats:
+        """Return the best step inside the region and a box.
 
         The step and the box are in other units, which `inverse` turns into those of the region.
         `curvatures` and `directions` are the Hessian's eigenvalues and eigenvectors.
@@ -90,15 +90,14 @@ class Quadratic(NamedTuple):
         slope, hessian = self.slope @ inverse, inverse.T @ self.hessian @ inverse
         metric, least = inverse.T @ inverse, max(-curvatures[0], 0)
         added = damping(curvatures, self.slope @ directions)
-        held_back = bool(curvatures[0] <= 0 or added > 1e-9 * curvatures[-1])
         step = boxed_minimum(slope, hessian + added * metric, low, high)
-        for _ in range(LOOSENINGS if held_back else 0):
+        for _ in range(LOOSENINGS if added > least + 1e-9 * curvatures[-1] else 0):
             length = math.sqrt(abs(step @ metric @ step))
             if not (0 < length < 0.9 and ((step == low) | (step == high)).any()):
                 break
             added = least + (added - least) * length
             step = boxed_minimum(slope, hessian + added * metric, low, high)
-        return step, held_back
+        return step
 
     def gain(self, step: Floats) -> float:
         """How far the model falls over a step."""

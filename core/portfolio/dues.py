@@ -6,6 +6,7 @@ from ..operators.differences import smooth_variables
 from ..population import Population
 from ..run import Run
 from .attempt import free_variables, ordered_variables
+from .lattice import has_lattice
 from .methods import FIRST_DEPTH, is_large
 from .modelling import can_model
 
@@ -31,6 +32,7 @@ DUES = {
     "wide":       [(0.50,    1), (0.50,    1), (0.12,  300), (0.05, 3000), (0.25,   2)],
     "narrow":     [(0.12,  600), (0.12,  600), (0.05, 1000), (0.02, 3000), (0.10, 300)],
     "descent":    [(0.10,  100), (0.06,  100), (0.25,    0), (0.45,    0), (0.05, 100)],
+    "lattice":    [(0.00,    0), (0.00,    0), (0.00,    0), (0.00,    0), (1.00, 150)],
     "evolution":  [(0.25, 3000), (0.25, 3000), (0.55,  500), (0.45,  500), (0.50,   1)],
 }  # fmt: skip
 MAIN_EPISODE = Due(0.25, 1000)
@@ -61,6 +63,7 @@ def dues(
         "polish": smooth > 0,
         "descent": smooth > 0,
         "neighbours": smooth < free,
+        "lattice": has_lattice(run.space),
         "scan": run.max_evals >= 3 * FIRST_DEPTH * smooth,
     }
     table = {name: Due(*row[kind]) for name, row in DUES.items() if helps.get(name, True)}

@@ -17,6 +17,7 @@ from ..run import Run
 from .attempt import Attempt, free_variables, whole_batches
 from .descent import Polish, RandomDescent
 from .evolution import Evolution
+from .lattice import Lattice
 from .modelling import Modelling
 from .neighbours import Neighbours, whole_variables
 from .sampling import Sampling
@@ -36,6 +37,8 @@ NARROW_REACHES = (-2, -0.5)
 """Narrow sampling starts at `REACH` times ten to a random power in this range."""
 FIRST_EPISODE = 500
 """Evaluations a variable in the first episode of DE. On fewer, a population cannot converge."""
+FIRST_LATTICE, LONGEST_LATTICE = 1500, 20_000
+"""Evaluations a variable in the first search of a lattice, and the most in all of a later one."""
 LARGE_BUDGET, LEAST_LARGE_BUDGET, MANY_VARIABLES = 8000, 150_000, 8
 """From these many evaluations a variable and in all, and these many variables, the first episode of
 DE is a long one of L-SRTDE. On less it would starve the large samples, which find more."""
@@ -122,6 +125,11 @@ def _evolution(turn: Turn) -> Attempt:
     return Evolution(allowance, seeds.copy())
 
 
+def _lattice(turn: Turn) -> Attempt:
+    n = len(free_variables(turn.run.space))
+    return Lattice(min(max(FIRST_LATTICE * n, 2 * turn.account.spent), LONGEST_LATTICE))
+
+
 def _neighbours(turn: Turn) -> Attempt:
     """Each try on one point is four times as patient as the last."""
     space, best = turn.run.space, turn.best
@@ -148,5 +156,6 @@ METHODS = {
     "wide": Method(_wide),
     "narrow": Method(_narrow),
     "descent": Method(lambda turn: RandomDescent(turn.precision), rough=True),
+    "lattice": Method(_lattice),
     "evolution": Method(_evolution),
 }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..algorithm import Search
 from ..arrays import Floats, Ints
@@ -42,6 +43,8 @@ BLURRED = 50
 RESHAPING, MOST_RESHAPING, LONGEST = 0.3, 100, 1e4
 """A step stretches the region's axes by this power of their curvatures, of which it heeds ratios
 up to the second figure, until the axes' lengths are about the third figure apart."""
+FADING = 4
+"""Outside the region, what a point tells falls with this power of its distance."""
 OUTLIER = 1e8
 """A value this many times further above the best than is usual is a penalty, and is not fitted."""
 
@@ -167,7 +170,7 @@ class Modelling:
             return None
         self.hessian, self.bend = unit * inverse.T @ model.hessian @ inverse, model.bend
         low, high = self._room(run)
-        step, held_back = model.best_step(curvatures, directions, inverse, low, high)
+        step = model.best_step(curvatures, directions, inverse, low, high)
         if not np.isfinite(step).all():
             return None
         # Where the slope outweighs the curvatures, they say little about the contours.
@@ -184,18 +187,18 @@ class Modelling:
             probes = np.linalg.qr(run.rng.standard_normal(probes.shape))[0]
         downhill = np.where(probes @ model.slope > 0, -1, 1)[:, None] * probes @ axes.T
         gain = unit * model.gain(move) if fresh else 0.0
-        length = 1.0 if held_back else length
         return _Proposal(step, gain, length, self._inwards(run, downhill), reach, blurred)
 
     def _keep_nearest(self, run: Run, inverse: Floats) -> Floats:
-        """Keep the usable points nearest to the best, in that order, and give their positions."""
+        """Keep the points that serve the model, nearest first, and give their positions."""
         known, n = self.known, len(self.variables)
         x, rises = run.space.rounded(known.x)[:, self.variables], known.f - known.f[0]
         positions = (x - x[0]) / self._widths(run) @ inverse.T
         order = np.lexsort((rises, np.einsum("ij,ij->i", positions, positions)))
         usual = np.median(rises[(rises > 0) & (rises < math.inf)].tolist() or 0)
         order = order[~(rises[order] > OUTLIER * usual)]
-        order = order[: min((n + 1) * (n + 2), MOST_POINTS)]  # twice the model's coefficients
+        most = min((n + 1) * (n + 2), MOST_POINTS)  # This is twice the model's coefficients.
+        order = order[_most_telling(positions[order], most)]
         self.known = known[order]
         return positions[order]
 
@@ -232,6 +235,17 @@ class Modelling:
 
     def _widths(self, run: Run) -> Floats:
         return (run.space.high - run.space.low)[self.variables]
+
+
+def _most_telling(positions: Floats, count: int) -> Ints:
+    """Return the rows of `count` positions, which come nearest first, without changing the order.
+
+    A point tells little if it is far outside the region, or if a nearer one is close beside it.
+    Going by distance alone would let a clump of short steps push out every probe.
+    """
+    apart = cdist(positions, positions)
+    gaps = np.where(np.tri(len(apart), k=-1, dtype=bool), apart, np.inf).min(axis=1)
+    return np.sort(np.argsort(-gaps / np.maximum(apart[0], 1) ** FADING, kind="stable")[:count])
 
 
 def _least_known(positions: Floats, distances: Floats) -> tuple[float, Floats]:
