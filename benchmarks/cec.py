@@ -2,7 +2,8 @@
 
 The functions and the peers are minionpy's, and the budgets the competitions'. An error below 1e-8
 counts as 0 and ends a run. On each function all runs are ranked together, and an optimiser's rank
-is scaled to lie between 1 and the number of optimisers. Less is better.
+is scaled to lie between 1 and the number of optimisers. Less is better. The last row gives the
+standard error of each peer's mean rank less that of `auto`, from the spread of the runs.
 """
 
 import argparse
@@ -57,15 +58,17 @@ def rows(year: int, n: int, runs: int) -> Iterator[list[object]]:
         errors = np.array(
             [[error(name, year, function, n, s) for s in seeds] for name in OPTIMISERS]
         )
-        ranks.append((rankdata(errors).reshape(errors.shape).mean(axis=1) - 0.5) / runs + 0.5)
+        ranks.append((rankdata(errors).reshape(errors.shape) - 0.5) / runs + 0.5)
         yield [f"F{function}", *(f"{mean:.3g}" for mean in errors.mean(axis=1))]
-    yield ["mean rank", *np.mean(ranks, axis=0)]
+    yield ["mean rank", *np.mean(ranks, axis=(0, 2))]
+    variances = np.var(ranks, axis=2, ddof=1).sum(axis=0) / runs / len(ranks) ** 2
+    yield ["standard error", "", *np.sqrt(variances[0] + variances[1:])]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("year", type=int, choices=FUNCTIONS)
     parser.add_argument("variables", type=int, nargs="?", default=10)
-    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--runs", type=int, default=10)
     given = parser.parse_args()
     table("Mean errors", ["function", *OPTIMISERS], rows(given.year, given.variables, given.runs))

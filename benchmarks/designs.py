@@ -1,7 +1,7 @@
 """Textbook designs with whole and real variables: python benchmarks/designs.py
 
 A run has 10,000 evaluations. It succeeds once it is feasible and within a ten-thousandth of the
-best known value. The last three problems were kept aside while the default was tuned.
+best known value. The last four problems were kept aside while the default was tuned.
 """
 
 import argparse
@@ -50,6 +50,12 @@ def spring(x: np.ndarray) -> Values:
 def gears(x: np.ndarray) -> Values:
     a, b, c, d = x
     return (1 / 6.931 - a * b / (c * d)) ** 2, []
+
+
+def change_gears(x: np.ndarray) -> Values:
+    """The gears with which a lathe cuts a worm, whose pitch is a multiple of pi."""
+    a, b, c, d = x
+    return (math.pi / 12 - a * b / (c * d)) ** 2, []
 
 
 def reducer(x: np.ndarray) -> Values:
@@ -123,6 +129,10 @@ class Design(NamedTuple):
         return np.array(self.formula(columns)[1])
 
     @property
+    def constrained(self) -> bool:
+        return bool(self.formula(np.array(self.bounds)[:, 1])[1])
+
+    @property
     def integrality(self) -> np.ndarray:
         return np.isin(range(len(self.bounds)), self.whole)
 
@@ -141,6 +151,7 @@ DESIGNS = {
         synthesis, [(0, 1.2), (0, 1.8), (0, 2.5)] + [(0, 1)] * 4, [3, 4, 5, 6], 4.579582 * NEAR
     ),
     "whole coils": Design(coil, [(0.05, 2), (0.25, 1.3), (2, 15)], [2], 0.012666 * NEAR),
+    "change gears": Design(change_gears, [(20, 80)] * 4, [0, 1, 2, 3], 7.576464e-14 * NEAR),
 }
 
 
@@ -150,7 +161,7 @@ def ours(design: Design, seed: int, algorithm: str) -> bool:
         lambda rows: design.cost(rows.T),
         design.bounds,
         algorithm,
-        constraints=() if design.formula is gears else limits,
+        constraints=limits if design.constrained else (),
         integrality=design.integrality,
         max_evals=BUDGET,
         target=design.target,
@@ -165,7 +176,7 @@ def scipys(design: Design, seed: int) -> bool:
     result = differential_evolution(
         design.cost,
         design.bounds,
-        constraints=() if design.formula is gears else limits,
+        constraints=limits if design.constrained else (),
         integrality=design.integrality,
         maxiter=BUDGET // (15 * len(design.bounds)) - 1,
         tol=0,

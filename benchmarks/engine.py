@@ -5,14 +5,16 @@ Unless a part says otherwise, all run rand/1/bin with F = 0.5 and CR = 0.9 on th
 """
 
 import argparse
+import math
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numba
 import numpy as np
@@ -32,7 +34,7 @@ print(min(engine.microseconds(lambda: engine.ours("deferred", True)) for _ in ra
 
 Contender = Callable[[], int]
 """Runs once, and says how many evaluations it made."""
-Row = list[object]
+Row = list[Any]
 
 
 def sphere(x: np.ndarray) -> float:
@@ -41,6 +43,10 @@ def sphere(x: np.ndarray) -> float:
 
 def sphere_of_rows(points: np.ndarray) -> np.ndarray:
     return np.einsum("ij,ij->i", points, points)
+
+
+def rosenbrock(x: np.ndarray) -> float:
+    return np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2)
 
 
 def rastrigin(x: np.ndarray) -> np.ndarray:
@@ -64,8 +70,8 @@ def jitted_ripples(x: np.ndarray) -> float:
     return total
 
 
-def evaluations(*arguments: Any, **options: Any) -> int:
-    return minimize(*arguments, seed=1, **options).nfev
+def evaluations(*arguments: Any, seeds: Sequence[int] = (1,), **options: Any) -> int:
+    return sum(minimize(*arguments, seed=seed, **options).nfev for seed in seeds)
 
 
 def ours(updating: str, vectorized: bool) -> int:
@@ -116,6 +122,11 @@ def fast_de(fun: Callable[[np.ndarray], float], evals: int) -> int:
     return decpp.minimize(fun, bounds=bounds, popsize=SIZE, max_evaluations=evals).nfev
 
 
+def on_one_core(contender: Contender) -> int:
+    with mock.patch("desuite.core.compiled.WORTH_THREADS", math.inf):
+        return contender()
+
+
 def microseconds(contender: Contender) -> float:
     start = time.perf_counter()
     evaluations = contender()
@@ -156,17 +167,21 @@ def compiled() -> Iterator[Row]:
         mine = partial(evaluations, fun, BOUNDS, "de", max_evals=evals)
         yield race(case, mine, "pygmo", partial(pagmo, fun, evals))
         yield race(case, mine, "fcmaes", partial(fast_de, fun, evals))
+        yield race(case, mine, "desuite on one core", partial(on_one_core, mine))
 
 
 def auto() -> Iterator[Row]:
-    """What choosing among methods costs, on cheap functions of 10 variables."""
+    """What choosing among methods costs, on cheap functions of 10 variables, over three seeds."""
     for case, fun, vectorized in [
         ("sphere", sphere, False),
+        ("Rosenbrock", rosenbrock, False),
         ("Rastrigin", rastrigin, False),
         ("Rastrigin, vectorised", rastrigin, True),
     ]:
-        run = partial(evaluations, fun, [(-5, 6)] * 10, max_evals=EVALS, vectorized=vectorized)
-        yield race(case, partial(run, "auto"), "jde", partial(run, "jde"))
+        options = {"max_evals": EVALS, "vectorized": vectorized, "seeds": (1, 2, 3)}
+        run = partial(evaluations, fun, [(-5, 6)] * 10, **options)
+        _, us, _, them, _ = race(case, partial(run, "auto"), "jde", partial(run, "jde"))
+        yield [case, us, them, us / them]
 
 
 def release() -> Iterator[Row]:
@@ -179,7 +194,7 @@ def release() -> Iterator[Row]:
         folder = Path(__file__).parent
         return float(subprocess.check_output(command, cwd=folder, env=os.environ | variables))
 
-    rounds = [(timed(), timed(PYTHONPATH=os.environ["DESUITE_RELEASE"])) for _ in range(3)]
+    rounds = [(timed(), timed(PYTHONPATH=os.environ["DESUITE_RELEASE"])) for _ in range(ROUNDS)]
     us, them = np.min(rounds, axis=0)
     yield ["vectorised", us, "the release", them, them / us]
 
@@ -196,7 +211,7 @@ PARTS = {
     "loop": (loop, COLUMNS),
     "dropin": (dropin, COLUMNS),
     "compiled": (compiled, COLUMNS),
-    "auto": (auto, COLUMNS),
+    "auto": (auto, ["objective", "auto, µs an evaluation", "jde, µs", "ratio"]),
     "release": (release, COLUMNS),
     "scaling": (scaling, ["variables", "ns a variable and evaluation"]),
 }

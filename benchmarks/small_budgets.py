@@ -3,6 +3,7 @@
 The score is that of bbob.py, on the true values of the points that were evaluated. `auto` runs once
 for each budget. The peers need no budget, so one run is read at each. COBYQA and lq-CMA-ES start
 in the middle of the box, and start again from a random point when they have converged.
+The lead is that of the first optimiser over the best of the others, with its standard error.
 """
 
 import argparse
@@ -16,6 +17,7 @@ import cocoex
 import numpy as np
 import optuna
 import scipy.optimize
+import scipy.stats
 from bbob import FUNCTIONS, TARGETS, Over
 from printing import table
 
@@ -93,21 +95,31 @@ def scores(name: str, *case: int) -> list[float]:
     return [trial.score(budget) for trial, budget in zip([*shorter, longest], BUDGETS, strict=True)]
 
 
+def lead(first: np.ndarray, *others: np.ndarray) -> str:
+    """The functions are fixed, so only the spread between instances counts as chance."""
+    if not others:
+        return ""
+    leads = (first - max(others, key=np.mean)).reshape(len(FUNCTIONS), -1).mean(axis=0)
+    return f"{leads.mean():+.3f} ± {scipy.stats.sem(leads):.3f}"
+
+
 def rows(given: argparse.Namespace) -> Iterator[list[object]]:
     for n, digits in product(given.dimensions, given.digits):
         cases = list(product(FUNCTIONS, [n], given.instances, [digits]))
-        means = [np.mean([scores(name, *case) for case in cases], 0) for name in given.optimisers]
-        for budget, *cells in zip(BUDGETS, *means, strict=True):
-            yield [n, digits, budget * n, *(f"{cell:.3f}" for cell in cells)]
+        runs = np.array([[scores(name, *case) for case in cases] for name in given.optimisers])
+        for budget, each in zip(BUDGETS, runs.transpose(2, 0, 1), strict=True):
+            means = (f"{mean:.3f}" for mean in each.mean(axis=1))
+            yield [n, digits, budget * n, *means, lead(*each)]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dimensions", type=int, nargs="+", default=[5])
     parser.add_argument("--digits", type=int, nargs="+", default=[5, 17])
-    parser.add_argument("--instances", type=int, nargs="+", default=[11, 12, 13])
+    parser.add_argument("--instances", type=int, nargs="+", default=range(21, 27))
     parser.add_argument("--optimisers", nargs="+", choices=OPTIMISERS, default=list(OPTIMISERS))
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     optuna.logging.set_verbosity(optuna.logging.CRITICAL)
-    table("", ["variables", "digits", "evaluations", *arguments.optimisers], rows(arguments))
+    columns = ["variables", "digits", "evaluations", *arguments.optimisers, "lead"]
+    table("", columns, rows(arguments))

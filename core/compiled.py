@@ -62,7 +62,7 @@ class Compiled:
         return np.concatenate(parts[: [*whole, False].index(False) + 1])
 
     def _part(self, points: Floats, args: Any) -> Floats:
-        values, done = np.empty(len(points)), np.zeros(1, dtype=np.int64)
+        values, done = np.empty(len(points)), np.zeros(1, np.int64)
         try:
             self._loop(values, points, done, args)
         except Exception:  # Python will meet it again, and report it as for any function.

@@ -9,6 +9,8 @@ from .arrays import Floats, Ints, Mask
 from .jit import kernel, lean_kernel
 
 Rows = Ints | Mask | slice | list[int]
+FEW = 64
+"""So many points are ranked sooner by comparing every pair than by NumPy's sorting."""
 
 
 @dataclass(slots=True)
@@ -59,6 +61,8 @@ class Population:
 
     def ranking(self) -> Ints:
         """Return the rows from best to worst."""
+        if len(self.f) <= FEW:
+            return _ranking(self.f, self.violation)
         if np.count_nonzero(self.violation):
             return np.lexsort((self.f, self.violation))
         return self.f.argsort(kind="stable")
@@ -119,6 +123,21 @@ def _sum_violations(violation: Floats, f: Floats, g: Floats, h: Floats, toleranc
 def precedes(f: float, violation: float, other_f: float, other_violation: float) -> bool:
     """Deb's rules: the smaller violation wins, and at equal violation the smaller objective."""
     return violation < other_violation or (violation == other_violation and f < other_f)
+
+
+@kernel
+def _ranking(f: Floats, violation: Floats) -> Ints:
+    """Put each row after all that beat it, and after the earlier rows that are level with it."""
+    rows = np.full(len(f), -1)
+    for row in range(len(f)):
+        place, value, missed = 0, f[row], violation[row]
+        for other in range(len(f)):  # It has no branches, unlike `precedes`, so it vectorises.
+            level = violation[other] == missed
+            place += (violation[other] < missed) | (level & (f[other] < value))
+        while rows[place] >= 0:
+            place += 1
+        rows[place] = row
+    return rows
 
 
 @lean_kernel

@@ -95,9 +95,7 @@ class LSHADE(Algorithm[LSHADEState]):
             A generator that yields the trials.
         """
         population, size = state.population, len(state.population)
-        slots = run.rng.integers(self.memory_size, size=size)
-        scale = draw_scales(run.rng, state.scales[slots], size)
-        rate = draw_rates(run.rng, state.rates[slots], size)
+        scale, rate = self._settings(run, state, size)
         elite = max(2, round(self.elite_share * size))
         trials = yield breed_to_pbest(run, population, state.archive, elite, scale, rate)
         gained = gains(population, trials)
@@ -118,6 +116,12 @@ class LSHADE(Algorithm[LSHADEState]):
         size = shrunk_size(state.first_size, progress)
         if size < len(state.population):
             state.population = state.population.fittest(size)
+
+    def _settings(self, run: Run, state: LSHADEState, size: int) -> tuple[Floats, Floats]:
+        """Draw a scale and a crossover rate for each trial, around a random slot of the memory."""
+        slots = run.rng.integers(self.memory_size, size=size)
+        scale = draw_scales(run.rng, state.scales[slots], size)
+        return scale, draw_rates(run.rng, state.rates[slots], size)
 
     def _remember(self, state: LSHADEState, scale: Floats, rate: Floats, gained: Floats) -> None:
         weights, slot = success_weights(gained), state.slot

@@ -62,4 +62,5 @@ def _breed_one(
     trials, target, own = trial.reshape((1, -1)), np.full(1, row), picks[row : row + 1]
     members, recipe = (x, f, violation), (roles, tournament, is_exponential)
     limits = (settings[:1], settings[1:], box[0], box[1], RESAMPLE)
-    fill_trials(trials, *members, target, own, *recipe, *limits, bits[row])
+    donors = np.empty((1, len(roles)), np.int64)
+    fill_trials(trials, donors, *members, target, own, *recipe, *limits, bits[row])

@@ -53,7 +53,11 @@ class Stencil:
         self._x, self._variables = x, variables
         self._ends, self._spans = _ends(x, space.low, space.high, variables, central, least)
 
+    def probes(self) -> Floats:
+        return _probes(self._x, self._variables, self._ends, 0, len(self._ends))
+
     def batches(self) -> Iterator[Floats]:
+        """Yield the probes in parts, for when there may be too many to hold at once."""
         rows = max(BATCH_VALUES // len(self._x), 1)
         for first in range(0, len(self._ends), rows):
             yield _probes(self._x, self._variables, self._ends, first, rows)

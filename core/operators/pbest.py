@@ -8,7 +8,7 @@ from ..arrays import Floats, Ints
 from ..jit import kernel, lean_kernel
 from ..population import Population
 from ..run import Run
-from .streams import random_index
+from .streams import random_index, uniform
 from .variation import Setting, breed_from, each
 
 LAST_SIZE = 4
@@ -108,6 +108,21 @@ def _around(centres: Floats, deviates: Floats) -> Floats:
     for t in range(len(deviates)):
         deviates[t] = min(max(centres[t] + 0.1 * deviates[t], 0.0), 1.0)
     return deviates
+
+
+@kernel
+def draw_settings(scales: Floats, rates: Floats, count: int, key: int) -> tuple[Floats, Floats]:
+    """Draw as `draw_scales` and `draw_rates` do, around random entries, but from a key's stream."""
+    scale, rate, position = np.zeros(count), np.empty(count), 3 * count
+    for t in range(count):
+        slot = random_index(key, 3 * t, len(scales))
+        while scale[t] <= 0:
+            scale[t] = min(scales[slot] + 0.1 * math.tan(math.pi * uniform(key, position)), 1.0)
+            position += 1
+        radius = math.sqrt(-2 * math.log(1 - uniform(key, 3 * t + 1)))  # Box and Muller's method
+        deviate = radius * math.cos(math.pi * uniform(key, 3 * t + 2))
+        rate[t] = min(max(rates[slot] + 0.1 * deviate, 0.0), 1.0)
+    return scale, rate
 
 
 def lehmer_mean(values: Floats, weights: Setting = 1.0) -> float:

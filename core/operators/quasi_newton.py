@@ -1,9 +1,9 @@
 """BFGS inside a box, with its arithmetic compiled.
 
-It takes the steps that SLSQP (Kraft, 1988) would take without constraints: to the least point of
-a quadratic model in the box, then back along that line until the value has fallen enough. The
-model's curvature is learnt by Powell's damped update. Steps are in widths of the box, and values
-are in units of the slope at the start, so that neither depends on the user's units.
+Like SLSQP (Kraft, 1988), it heads for the least point of a quadratic model in the box, and learns
+the model's curvature by Powell's damped update. Its line search is more thorough, which saves
+gradients. Steps are in widths of the box, and values are in units of the slope at the start, so
+that neither depends on the user's units.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 
 from ..algorithm import Search
 from ..arrays import Floats, Ints
-from ..jit import kernel
+from ..jit import kernel, lean_kernel
 from ..population import Population
 from ..run import Run
 from .differences import Stencil, probe_steps, smooth_variables
@@ -77,10 +77,8 @@ class _Descent:
         curvature = np.eye(len(free)) * (ROUND if bowl else FLAT)
         while self._fruitless < PATIENCE:
             x = point.x[0]
-            direction, descent = _direction(curvature, slope, unit, x, space.low, space.high, free)
-            if not descent < 0:
-                return
-            trial = yield from self._line_search(point, direction, descent, unit, shortest)
+            line = _line(curvature, slope, unit, x, space.low, space.high, free, shortest)
+            trial = yield from self._line_search(point, unit, *line)
             if trial is None or self._left < self.gradient_cost + 1:
                 return
             self._fruitless += 1
@@ -89,7 +87,7 @@ class _Descent:
             point, slope = trial, later
 
     def _line_search(
-        self, point: Population, direction: Floats, descent: float, unit: float, shortest: Floats
+        self, point: Population, unit: float, direction: Floats, descent: float, least: float
     ) -> Search[Population | None]:
         """Try the whole step, and then the bottom of the parabola through each trial.
 
@@ -97,12 +95,14 @@ class _Descent:
         and the trials gain. There is no result if none gains, or the steps are too short to tell.
         """
         space, length, value = self._space, 1.0, point.f.item(0)
-        least, found, record = _least_length(direction, shortest), None, 0.0
+        found, record = None, 0.0
         for _ in range(TRIALS):
-            if self._left < 1:
+            if self._left < 1 or not descent < 0:
                 break
             points = _moved(point.x, direction, length, space.low, space.high, self._free)
-            if found is not None and (points == found.x).all():
+            if (
+                found is not None and points.tobytes() == found.x.tobytes()
+            ):  # The box is in the way.
                 break
             trial = self._counted((yield points))
             rise, promised = (trial.f.item(0) - value) / unit, length * descent
@@ -123,13 +123,10 @@ class _Descent:
         central, precision = self._central, self._precision
         least = precision.step(point.f, central=central) if precision else 0.0
         stencil = Stencil(self._space, point.x[0], self._free, central=central, least=least)
-        values = []
-        for probes in stencil.batches():
-            values.append(self._counted((yield probes)).f)
-        at_probes = values[0] if len(values) == 1 else np.concatenate(values)
-        return _scaled(
-            stencil.slopes(point.f.reshape(1, 1), at_probes.reshape(-1, 1)), self._widths
-        )
+        batch = self._counted((yield stencil.probes()))
+        slope = stencil.slopes(point.f[:, None], batch.f[:, None])[0]
+        _scale(slope, self._widths)
+        return slope
 
     def _counted(self, batch: Population) -> Population:
         self._left -= len(batch.f)
@@ -139,19 +136,28 @@ class _Descent:
         return batch
 
 
-@kernel
-def _scaled(slopes: Floats, widths: Floats) -> Floats:
+@lean_kernel
+def _scale(slope: Floats, widths: Floats) -> None:
     """Multiply without NumPy's warning of an overflow, which only ends the descent."""
     for k in range(len(widths)):
-        slopes[0, k] *= widths[k]
-    return slopes[0]
+        slope[k] *= widths[k]
 
 
 @kernel
-def _direction(
-    curvature: Floats, slope: Floats, unit: float, x: Floats, low: Floats, high: Floats, free: Ints
-) -> tuple[Floats, float]:
-    """Return the step to the model's least point in the box, and the slope along that step."""
+def _line(
+    curvature: Floats,
+    slope: Floats,
+    unit: float,
+    x: Floats,
+    low: Floats,
+    high: Floats,
+    free: Ints,
+    shortest: Floats,
+) -> tuple[Floats, float, float]:
+    """Return the step to the model's least point in the box, and two facts about it.
+
+    They are the slope along it, and the share of it at which no variable moves by its `shortest`.
+    """
     n = len(free)
     scaled, back, ahead = np.empty(n), np.empty(n), np.empty(n)
     for k in range(n):
@@ -162,19 +168,11 @@ def _direction(
             (low[j] - x[j]) / width,
             (high[j] - x[j]) / width,
         )
-    direction, descent = boxed_minimum(scaled, curvature, back, ahead), 0.0
+    direction, descent, least = boxed_minimum(scaled, curvature, back, ahead), 0.0, np.inf
     for k in range(n):
         descent += scaled[k] * direction[k]
-    return direction, descent
-
-
-@kernel
-def _least_length(direction: Floats, shortest: Floats) -> float:
-    """Return the share of a step at which no variable moves by its `shortest` any more."""
-    least = np.inf
-    for k in range(len(direction)):
         least = min(least, shortest[k] / abs(direction[k]))
-    return least
+    return direction, descent, least
 
 
 @kernel

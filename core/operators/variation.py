@@ -53,6 +53,7 @@ def breed(
     # One kernel does it all, since calling a kernel takes about as long as each part does.
     fill_trials(
         trials,
+        np.empty((count, len(strategy.roles)), np.int64),
         population.x,
         population.f,
         population.violation,
@@ -71,9 +72,10 @@ def breed(
     return _with_options(run, trials, population.x, targets)
 
 
-@kernel
+@lean_kernel
 def fill_trials(
     trials: Floats,
+    donors: Ints,
     x: Floats,
     f: Floats,
     violation: Floats,
@@ -89,7 +91,7 @@ def fill_trials(
     rule: int,
     bits: np.ndarray,
 ) -> None:
-    """Do the work of `breed` on plain arrays.
+    """Do the work of `breed` on plain arrays. It fills `donors` on the way.
 
     The words of `bits` become keys as in `draw_key`. If there is one more than `KEYS`, the first
     draws the picks.
@@ -99,7 +101,6 @@ def fill_trials(
         fill_picks(picks, len(x), targets, _key(bits[0]))
     if tournament:
         promote_winners(picks, f, violation)
-    donors = np.empty((len(targets), len(roles)), dtype=np.int64)
     cast_roles(donors, roles, targets, picks, f, violation, donor_key)
     limits = low, high, rule
     _vary(

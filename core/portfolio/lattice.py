@@ -23,7 +23,7 @@ from .attempt import free_variables, whole_batches
 MOST_POINTS, FEWEST_VALUES = 10**10, 5
 """The space may have this many points. Its variables need about this many values for a valley."""
 FIRST_SAMPLE, BATCH = 160, 50
-FLOOR_SHARE, SMALLEST_FLOOR = 0.07, 40
+FLOOR_SHARE, SMALLEST_FLOOR = 0.1, 40
 """The floor is this share of the points so far, and at least so many. As it grows it floods its
 rim, so the search goes on where DE's population would have come to rest."""
 NEIGHBOURS = 10

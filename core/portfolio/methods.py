@@ -37,7 +37,7 @@ NARROW_REACHES = (-2, -0.5)
 """Narrow sampling starts at `REACH` times ten to a random power in this range."""
 FIRST_EPISODE = 500
 """Evaluations a variable in the first episode of DE. On fewer, a population cannot converge."""
-FIRST_LATTICE, LONGEST_LATTICE = 1500, 20_000
+FIRST_LATTICE, LONGEST_LATTICE = 2000, 20_000
 """Evaluations a variable in the first search of a lattice, and the most in all of a later one."""
 LARGE_BUDGET, LEAST_LARGE_BUDGET, MANY_VARIABLES = 8000, 150_000, 8
 """From these many evaluations a variable and in all, and these many variables, the first episode of

@@ -176,7 +176,7 @@ class Modelling:
         # Where the slope outweighs the curvatures, they say little about the contours.
         slope = model.slope @ inverse
         slope[np.where(slope > 0, low, high) == 0] = 0  # A face of the box bears that part.
-        self._reshape(np.abs(curvatures) + np.linalg.norm(slope @ axes), directions)
+        self._reshape(np.abs(curvatures) + math.hypot(*slope @ axes), directions)
 
         move = inverse @ step
         length = math.sqrt(move @ move)

@@ -227,6 +227,10 @@ def test_a_small_budget_is_enough_for_a_narrow_valley():
     assert solve(valley, [(-5, 5)] * 8, max_evals=200).fun < 1e-6
 
 
+def test_a_small_budget_follows_a_cone_to_its_tip():
+    assert solve(lambda p: np.sqrt(sphere(p)), [(-5, 5)] * 4, max_evals=80).fun < 1e-3
+
+
 def test_a_small_budget_reaches_a_corner():
     assert solve(lambda p: p @ [1, -10, 100, -0.1], [(0, 1)] * 4, max_evals=25).fun == -10.1
 

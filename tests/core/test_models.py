@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from desuite.core.operators.precision import Precision
-from desuite.core.operators.quadratic import Quadratic, boxed_minimum, damping
+from desuite.core.operators.quadratic import Quadratic, bent, boxed_minimum, damping
+from desuite.core.portfolio.modelling import _most_telling
 
 VALUES = 10 ** np.random.default_rng(1).uniform(1, 3, 20)
 
@@ -55,6 +56,30 @@ def test_the_fit_recovers_a_quadratic_and_keeps_what_the_points_do_not_show():
     assert fresh.hessian == pytest.approx(hessian, abs=0.02)
     kept = Quadratic(0 * slope, hessian).refitted(points[:3], rises[:3], np.zeros(3), np.eye(2))
     assert kept.slope == pytest.approx(slope) and kept.hessian == pytest.approx(hessian)
+
+
+@pytest.mark.parametrize(("power", "sign"), [(0.5, 1), (1, 0), (2, -1)])
+def test_the_scale_bends_towards_a_quadratic(power, sign):
+    points = np.vstack([[0, 0], np.random.default_rng(1).normal(size=(11, 2))])
+    values = (((points - [0.5, 0]) ** 2).sum(axis=1) + 0.3) ** power
+    model, rises = Quadratic(np.zeros(2), np.zeros((2, 2))), np.abs(values - values[0])
+    keep = values >= values[0]
+    for _ in range(5):
+        model = model.refitted(points[keep], rises[keep], np.zeros(keep.sum()), np.eye(2))
+    assert np.sign(model.bend) == sign
+
+
+@pytest.mark.parametrize("bend", [0.3, 2])
+def test_opposite_bends_undo_each_other(bend):
+    values, stretches = bent(VALUES, bend)
+    back, shrinkages = bent(values, -bend)
+    assert back == pytest.approx(VALUES) and stretches * shrinkages == pytest.approx(1)
+    assert (bent(VALUES + 1e-4, bend)[0] - values) / 1e-4 == pytest.approx(stretches, rel=1e-4)
+
+
+def test_a_clump_of_short_steps_does_not_push_out_a_probe():
+    positions = np.array([[0, 0], [0.1, 0], [0.101, 0], [0.102, 0], [0, 1], [30, 0]])
+    assert _most_telling(positions, 3).tolist() == [0, 1, 4]
 
 
 @pytest.mark.parametrize(

@@ -4,15 +4,17 @@ import re
 
 import numpy as np
 import pytest
+from scipy.stats import ks_2samp
 
 from desuite.core import DE, Choice, InputError, Optimizer, Real, minimize
 from desuite.core.operators.bounds import repair_bounds, repair_code
 from desuite.core.operators.generation import independent_batches
 from desuite.core.operators.mutation import pick_others
+from desuite.core.operators.pbest import draw_rates, draw_scales, draw_settings
 from desuite.core.operators.selection import select
 from desuite.core.operators.strategies import MUTATIONS, STRATEGIES, strategy_named
 from desuite.core.operators.variation import breed, cross
-from desuite.core.population import scored
+from desuite.core.population import FEW, Population, scored
 
 
 def new_run(dimension=1, **options):
@@ -157,3 +159,20 @@ def test_an_option_between_two_good_ones_is_not_favoured(algorithm):
     minimize(cost, variables, algorithm, max_evals=4000, seed=1)
     others = np.delete(np.bincount(seen[2000:]), [3, 7])
     assert len(others) == 9 and others.max() < 2 * others.mean() < 120
+
+
+def test_settings_from_a_key_are_distributed_as_those_from_the_generator():
+    rng, scales, rates = np.random.default_rng(1), np.array([0.05, 0.7]), np.array([0.2, 0.95])
+    slots = rng.integers(2, size=20_000)
+    usual = draw_scales(rng, scales[slots], 20_000), draw_rates(rng, rates[slots], 20_000)
+    quick = draw_settings(scales, rates, 20_000, 1)
+    assert all(ks_2samp(*pair).statistic < 0.02 for pair in zip(usual, quick, strict=True))
+    assert np.corrcoef(*quick)[0, 1] == pytest.approx(np.corrcoef(*usual)[0, 1], abs=0.03)
+
+
+@pytest.mark.parametrize("count", [1, 7, FEW, FEW + 1])
+def test_a_ranking_follows_debs_rules_and_keeps_the_order_of_ties(count):
+    rng, none = np.random.default_rng(count), np.empty((count, 0))
+    f, violation = rng.choice([-np.inf, 0, 1, np.inf], count), rng.choice([0, 1, np.inf], count)
+    points = Population(none, f, violation, none, none)
+    assert points.ranking().tolist() == sorted(range(count), key=points.key)
