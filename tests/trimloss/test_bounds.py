@@ -2,21 +2,25 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from desuite.core.clock import Deadline
 from desuite.trimloss import Order, Problem, Rules, Stock, read_orders
-from desuite.trimloss.exact import milp, run_lengths
-from desuite.trimloss.exact.pricing import Effort, Worth, best_patterns
+from desuite.trimloss.exact import milp, run_lengths, simplex
+from desuite.trimloss.exact.pricing import Effort, search_patterns
 from desuite.trimloss.exact.relaxation import Relaxation
+from desuite.trimloss.exact.rows import KINDS, Rest
+from desuite.trimloss.exact.run_lengths import Start
 from desuite.trimloss.model.bounds import fewest_patterns
 from desuite.trimloss.model.budget import Budget
 from desuite.trimloss.model.duals import Duals
 from desuite.trimloss.model.incumbent import Incumbent
 from desuite.trimloss.model.instance import Cutting, Instance, round_up
-from desuite.trimloss.model.layouts import Reel, best_layout
+from desuite.trimloss.model.layouts import best_layout
 
 from .small_orders import brute_force, planted, random_problem, seeds
 
@@ -45,9 +49,7 @@ def assert_sound(incumbent):
 
 
 def relax_run_lengths(incumbent, deadline=None):
-    lp = run_lengths.RunLengthRelaxation(incumbent.instance)
-    run_lengths.raise_bounds(incumbent, lp, deadline or Deadline())
-    return lp
+    run_lengths.raise_bounds(incumbent, deadline or Deadline())
 
 
 @pytest.mark.parametrize("seed", seeds(200))
@@ -78,42 +80,51 @@ def test_the_run_length_bound_holds_wherever_the_time_or_a_search_runs_out(seed,
         if looks == 20:
             monkeypatch.setattr(run_lengths, "QUICK", Effort(cells=3, nodes=2))
         incumbent = Incumbent(instance)
-        lp = relax_run_lengths(incumbent, Countdown(looks))
+        relax_run_lengths(incumbent, Countdown(looks))
         assert_sound(incumbent)
-    for patterns in range(1, min(instance.max_patterns, 4) + 1):
-        incumbent.prove_each(lp.solve(patterns, Deadline()))
-    assert_sound(incumbent)
 
 
 @pytest.mark.parametrize("seed", seeds(200))
-def test_the_run_length_bound_holds_for_duals_that_are_off(seed, monkeypatch):
-    solve, rng = run_lengths.Master.solve, np.random.default_rng(seed)
-
-    def inaccurate(master, deadline):
-        solved = solve(master, deadline)
-        master.duals = master.duals + rng.normal(0, 1, len(master.duals)) * (
-            rng.random(len(master.duals)) < 0.1
-        )
-        return solved
-
-    monkeypatch.setattr(run_lengths.Master, "solve", inaccurate)
-    incumbent = Incumbent(Instance.of(random_problem(seed)))
-    relax_run_lengths(incumbent)
-    assert_sound(incumbent)
+def test_the_run_length_bound_holds_for_duals_that_are_off(seed):
+    problem, rng = random_problem(seed), np.random.default_rng(seed)
+    instance, cheapest = Instance.of(problem), brute_force(problem)
+    for patterns in sorted(cheapest)[:3]:
+        lp = run_lengths.RunLengthRelaxation(instance, patterns)
+        none = lp.taken(0)
+        lp.solve(Start(none), lambda _: False, Deadline())
+        for duals in [lp.proof.duals] * 6:
+            noise = rng.normal(0, 1, len(duals)) * (rng.random(len(duals)) < 0.1)
+            lp.solve(Start(none, duals + noise), lambda _: True, Deadline())
+        assert lp.proof.bound <= cheapest[patterns] + 1e-9
 
 
 @pytest.mark.parametrize("seed", seeds(40))
 def test_no_one_dual_of_either_sign_overcharges_a_known_plan(seed):
     known = planted(seed)
-    instance = Instance.of(known.problem)
-    lp, widths = run_lengths.RunLengthRelaxation(instance), [s.width for s in known.problem.stocks]
-    stock, runs = np.array([(widths.index(p.stock_width), p.runs) for p in known.patterns]).T
-    made = runs[:, None] * [[p.cuts.count(w) for w in instance.widths] for p in known.patterns]
-    rows = np.eye(len(lp._master.duals))
+    instance, longest = Instance.of(known.problem), max(p.runs for p in known.patterns)
+    instance = replace(instance, run_limits=np.minimum(instance.run_limits, longest))
+    led = longest <= instance.longest_run
+    lp = run_lengths.RunLengthRelaxation(instance, len(known.patterns), led=led)
+    none, rows = lp.taken(0), 30 * np.eye(len(lp.proof.duals))
     for duals in (*rows, *-rows):
-        worth, rates, income = lp._values(duals)
-        values = made @ worth.each + lp._counted(made) @ np.append(worth.needed, worth.parts)
-        assert income - (values - rates[stock] * runs).sum() <= float(known.cost) + 1e-9
+        lp.solve(Start(none, duals), lambda _: True, Deadline())
+    lp.solve(Start(none), lambda _: False, Deadline())
+    assert lp.value - 1e-3 <= lp.proof.bound <= float(known.cost) + 1e-9
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_the_tableau_reaches_the_optimum_that_highs_finds(seed):
+    rng = np.random.default_rng(seed)
+    amounts, penalties = rng.integers(-2, 4, 8) * 1.0, rng.choice([0.3, 50], 8)
+    columns, costs = rng.integers(-1, 3, (40, 8)) * 1.0, rng.integers(0, 4, 40) * 1.0
+    tableau = simplex.Tableau.of(amounts, penalties, more=10)
+    for _ in range(10):
+        for cost, column in zip(costs, columns, strict=True):
+            simplex.add_column(tableau, cost, column)
+            pivots = simplex.optimise(tableau, 100)
+    best = linprog(np.append(costs, penalties), -np.vstack([columns, np.eye(8)]).T, -amounts)
+    duals = [simplex.dual(tableau, row) for row in range(8)]
+    assert (pivots, amounts @ duals) == (0, pytest.approx(best.fun, abs=1e-5))
 
 
 def test_the_cost_of_surplus_is_not_taken_for_reels():
@@ -160,22 +171,30 @@ def test_the_best_pattern_of_a_run_length_is_found_and_any_effort_bounds_it(seed
     rng = np.random.default_rng(seed)
     size, across = np.sort(rng.integers(30, 200, 4))[::-1].copy(), rng.integers(1, 4, 4)
     least, runs = rng.integers(1, 12, 4), np.arange(2, 8)
-    most = least + rng.choice([0, 3, 99], 4)
-    each, needed, parts = -0.3 * rng.random(4), rng.random(4), rng.random((4, 2))
-    worth = Worth(size, across, least, most, 2, True, each, needed, parts)
-    reel = Reel(400, int(rng.choice([0, 300, 380])), int(rng.integers(2, 7)))
+    most, floor, pieces = least + rng.choice([0, 3, 99], 4), rng.choice([0, 300, 380]), seed % 5 + 2
+    stock = np.array([400]), np.array([floor]), np.array([0.5]), np.array([99]), np.array([0])
+    rest = Rest(size, across, least, most, *stock, pieces, 2, 7, True)
+    own = np.zeros((4, KINDS))
+    own[:, :3], own[:, -2:] = rng.random((4, 3)), 0.15 * rng.random((4, 2))
+    duals = np.append(own, [0.25, 0.5, 0, 0])
     every = np.array(list(itertools.product(*map(range, across + 1))))
-    every = every[(max(reel.floor, 1) <= every @ size) & (every @ size <= reel.room)]
-    made = every[every.sum(axis=1) <= reel.pieces] * runs[:, None, None]
+    every = every[(max(floor, 1) <= every @ size) & (every @ size <= 400)]
+    made = every[every.sum(axis=1) <= pieces] * runs[:, None, None]
     counted = np.minimum(made, least)
-    cuts = ((counted[..., None] * [1, 2] // least[:, None] + 1) * parts).sum(axis=-1)
-    values = (each * made + needed * counted + cuts * (made > 0)).sum(axis=-1)
+    cuts = ((counted[..., None] * [1, 2] // least[:, None] + 1) * own[:, 1:3]).sum(axis=-1)
+    values = own[:, 0] * counted + cuts * (made > 0) - own[:, -2:].sum(axis=1) * made
     allowed = (made <= most) & ((made >= least) | (made == 0) | (most - made >= 2))
-    best = np.where(allowed.all(axis=-1), values, -9).max(axis=1, initial=-9)
+    profits = np.where(allowed.all(axis=-1), values.sum(axis=-1) - 0.25 * runs[:, None], -99)
+    best = profits.max(axis=1, initial=-99)
     for cells, nodes in itertools.product((7, 50, 500), (1, 5, 10**6)):
-        layouts, bounds = np.zeros((len(runs), 4), np.int64), np.zeros(len(runs))
-        best_patterns(worth, reel, Effort(cells, nodes), runs, np.full(6, -9.0), layouts, bounds)
+        patterns, bounds = np.zeros((len(runs), 6), np.int64), np.full(len(runs), -99.0)
+        patterns[:, -1], effort = runs, Effort(cells, nodes)
+        search_patterns(rest, duals, effort, patterns, bounds, patterns[:0])
         assert bounds == pytest.approx(best) if nodes > 5 else (bounds >= best - 1e-9).all()
+        above = (profits[0] > best[0] - 3.3).sum() * (best[0] > -99)
+        listed, threshold = np.zeros((4, 4), np.int64), np.array([best[0] - 3.3])
+        count = search_patterns(rest, duals, effort, patterns[:1], threshold, listed)
+        assert count == (above if above <= 4 else -1) or (count == -1 and nodes <= 5)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,3 @@
-import csv
 import signal
 from dataclasses import replace
 
@@ -221,15 +220,14 @@ def test_the_front_trades_reels_for_patterns():
     assert front[-1].status == "optimal"
 
 
-def test_the_fewest_reels_of_the_published_orders_are_proved(data):
-    with (data / "trimloss/optima.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["file"].startswith(("fiber", "orders"))]
-    assert len(rows) == 27
-    for row in rows:
-        result = plan(
-            read_orders(data / "trimloss" / row["file"]).problem, method="exact", time_limit=AMPLE
-        )
-        assert (result.status, result.reels) == ("optimal", int(row["best_known"])), row["file"]
+def test_the_fewest_reels_of_the_published_orders_are_proved(data, references):
+    known = references["reels"]
+    cases = [(f"{set_}/{name}", n) for set_ in ("fiber", "orders") for name, n in known[set_].items()]
+    assert len(cases) == 27
+    for name, reels in cases:
+        problem = read_orders(data / f"trimloss/{name}.txt").problem
+        result = plan(problem, method="exact", time_limit=AMPLE)
+        assert (result.status, result.reels) == ("optimal", reels), name
 
 
 def test_the_paper_machine_example_is_cut_in_its_fewest_patterns(data):

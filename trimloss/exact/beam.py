@@ -102,7 +102,7 @@ def _finish(
 
 def _is_even(rest: Instance, rooms: Ints, spare: Ints) -> Mask:
     """For each row of rooms, whether least runs alone can add amounts that end in the ranges."""
-    return (rooms % rest.min_runs <= spare).all(axis=-1)
+    return np.asarray((rooms % rest.min_runs <= spare).all(axis=-1))
 
 
 def _beam(

@@ -19,8 +19,7 @@ class Master:
     """Costs, values and duals are in the instance's money. HiGHS sees them in units of `unit`."""
 
     def __init__(self, instance: Instance, rows: int) -> None:
-        self.unit = float(max(instance.price.max(), instance.surplus_cost.max())) or 1.0
-        """The cost of the dearest reel or surplus piece."""
+        self.unit = instance.unit
         self.value = np.inf
         self.amounts = np.zeros(0)
         """How much of each column the last solution takes."""

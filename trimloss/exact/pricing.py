@@ -1,7 +1,9 @@
-"""The most valuable pattern of each run length, where pieces are not valued in proportion.
+"""The most profitable pattern of each stock and run length, or all that reach some profit.
 
-An item's worth depends on how many pieces all runs of the pattern make of it. So each number of
-pieces across is a choice of its own, and a layout is a multiple-choice knapsack.
+A pattern's *profit* is what it adds to the rows at their dual values, less the price of its reels.
+The rows `LEAD` and `PATTERNS` are left out of it. An item's worth depends on how many pieces all
+runs make of it. So each number of pieces across is a choice of its own, and a layout is a
+multiple-choice knapsack.
 """
 
 import math
@@ -11,145 +13,141 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.jit import kernel, subroutine
-from ..model.instance import Instance
-from ..model.layouts import Reel
+from .rows import KINDS, REELS, Rest, entry, most_across
 
 
 class Effort(NamedTuple):
-    """How hard a layout is searched for. Whatever the effort, its value is bounded."""
+    """How hard a layout is searched for. Whatever the effort, its profit is bounded."""
 
     cells: int
     """The most cells across the table of bounds. A wider reel is measured in coarser steps."""
     nodes: int
 
 
-class Worth(NamedTuple):
-    """What the pieces of each item are worth to one pattern that makes q of them in all."""
+class Knapsack(NamedTuple):
+    """The choices for one stock and run length, and the room to search them in."""
 
-    size: Ints
-    across: Ints
-    least: Ints
-    most: Ints
-    min_runs: int
-    pads: bool
-    each: Floats
-    """The worth of every piece."""
-    needed: Floats
-    """The further worth of each piece up to `least`."""
-    parts: Floats
-    """Column k - 1 holds the worth of each k-th part of `least` that q begins or completes."""
-
-    @classmethod
-    def of(cls, instance: Instance, each: Floats, needed: Floats, parts: Floats) -> "Worth":
-        limits = instance.across, instance.least, instance.most, instance.min_runs, instance.pads
-        return cls(instance.size, *limits, each, needed, parts)
+    choices: Ints
+    """The most pieces of each item."""
+    gains: Floats
+    """``gains[item, pieces]``: what those pieces are worth."""
+    table: Floats
+    """``table[i, x]``: the most that the items from i on can be worth in x steps of room."""
+    counts: Ints
+    values: Floats
+    """What the pieces of the items before each one are worth."""
 
 
 @kernel
-def best_patterns(
-    worth: Worth,
-    reel: Reel,
-    effort: Effort,
-    runs: Ints,
-    thresholds: Floats,
-    layouts: Ints,
-    bounds: Floats,
-) -> None:
-    """For each run length, find the best layout that is worth more than its threshold.
+def search_patterns(
+    rest: Rest, duals: Floats, effort: Effort, patterns: Ints, profits: Floats, listed: Ints
+) -> int:
+    """For the stock and the runs that end each row of `patterns`, look above its row of `profits`.
 
-    Its row of `layouts` stays empty if there is none. `bounds` gets a value that none exceeds.
+    The best layout is written to the row, which stays empty if there is none, and the profit is
+    raised to one that no layout exceeds.
+
+    If `listed` has rows, it instead gets all the layouts above the profit of one pattern. Their
+    number is returned, or -1 if the rows or the nodes run out.
     """
-    items, step = len(worth.size), reel.room // effort.cells + 1
-    most_across = 0
+    items, widest, found = len(rest.size), 0, 0
     for item in range(items):
-        most_across = max(most_across, worth.across[item])
-    gains, choices = np.zeros((items, most_across + 1), np.float64), np.zeros(items, np.int64)
-    table = np.zeros((items + 1, reel.room // step + 1), np.float64)
-    # Each size is rounded down to whole steps, which leaves up to one more cell for each piece.
-    spare = (reel.room - reel.floor) // step + (reel.pieces + 1) * (step > 1)
-    for left in range(spare + 1, table.shape[1]):
-        table[items, left] = -math.inf
-    for row in range(len(runs)):
-        _value_choices(worth, runs[row], gains, choices)
-        _tabulate(worth.size, step, gains, choices, table)
-        bounds[row] = _descend(
-            worth.size,
-            step,
-            gains,
-            choices,
-            table,
-            reel,
-            effort.nodes,
-            thresholds[row],
-            layouts[row],
+        widest = max(widest, rest.across[item])
+    sack = Knapsack(
+        np.zeros(items, np.int64),
+        np.zeros((items, widest + 1), np.float64),
+        np.empty((items + 1, effort.cells), np.float64),
+        np.zeros(items, np.int64),
+        np.zeros(items + 1, np.float64),
+    )
+    for row in range(len(patterns)):
+        stock, runs = patterns[row, -2], patterns[row, -1]
+        cost = runs * (rest.price[stock] - duals[REELS] + duals[items * KINDS + rest.lot[stock]])
+        step = int(rest.room[stock]) // effort.cells + 1
+        _value_choices(rest, duals, runs, sack)
+        _tabulate(rest, stock, step, sack)
+        worth, found = _descend(
+            rest, stock, step, sack, effort.nodes, profits[row] + cost, patterns[row], listed
         )
+        profits[row] = worth - cost if worth > profits[row] + cost else profits[row]
+    return found
 
 
 @subroutine
-def _value_choices(worth: Worth, runs: int, gains: Floats, choices: Ints) -> None:
-    """Set ``gains[item, pieces]`` for each number of pieces up to ``choices[item]``."""
-    for item in range(len(choices)):
-        least, most = worth.least[item], worth.most[item]
-        useful = most // runs if worth.pads else min(most // runs, (least + runs - 1) // runs)
-        choices[item] = min(worth.across[item], useful)
-        for pieces in range(1, choices[item] + 1):
-            made = pieces * runs
-            counted = min(made, least)
-            gain = worth.each[item] * made + worth.needed[item] * counted
-            for column in range(worth.parts.shape[1] if least else 0):
-                gain += worth.parts[item, column] * ((column + 1) * counted // least + 1)
-            stranded = made < least and most - made < worth.min_runs  # no run can add the rest
-            gains[item, pieces] = -math.inf if stranded else gain
+def _value_choices(rest: Rest, duals: Floats, runs: int, sack: Knapsack) -> None:
+    for item in range(len(rest.size)):
+        sack.choices[item] = most_across(rest, item, runs)
+        for pieces in range(1, sack.choices[item] + 1):
+            made, gain = pieces * runs, 0.0
+            for kind in range(KINDS):
+                if duals[item * KINDS + kind]:
+                    gain += duals[item * KINDS + kind] * entry(rest, item, kind, made)
+            # No further run can add what is missing.
+            stranded = made < rest.least[item] and rest.most[item] - made < rest.min_runs
+            sack.gains[item, pieces] = -math.inf if stranded else gain
 
 
 @subroutine
-def _tabulate(size: Ints, step: int, gains: Floats, choices: Ints, table: Floats) -> None:
-    """``table[i, x]``: the most that the items from i on can be worth in x steps of room."""
-    cells = table.shape[1]
-    for item in range(len(size) - 1, -1, -1):
-        here, later = table[item], table[item + 1]
+def _tabulate(rest: Rest, stock: int, step: int, sack: Knapsack) -> None:
+    """Each size is rounded down to whole steps, which leaves up to one more cell for each piece."""
+    items, cells, table = len(rest.size), rest.room[stock] // step + 1, sack.table
+    spare = (rest.room[stock] - rest.floor[stock]) // step + (rest.max_pieces + 1) * (step > 1)
+    for left in range(cells):
+        table[items, left] = 0.0 if left <= spare else -math.inf
+    for item in range(items - 1, -1, -1):
+        here, later = table[item, :cells], table[item + 1]
         for left in range(cells):
             here[left] = later[left]
-        for pieces in range(1, choices[item] + 1):
-            gain, shifted = gains[item, pieces], here[pieces * (size[item] // step) :]
+        for pieces in range(1, sack.choices[item] + 1):
+            gain, shifted = sack.gains[item, pieces], here[pieces * (rest.size[item] // step) :]
             for left in range(len(shifted)):
                 shifted[left] = max(shifted[left], later[left] + gain)
 
 
-@kernel
+@subroutine
 def _descend(
-    size: Ints,
+    rest: Rest,
+    stock: int,
     step: int,
-    gains: Floats,
-    choices: Ints,
-    table: Floats,
-    reel: Reel,
+    sack: Knapsack,
     nodes: int,
-    threshold: float,
+    best: float,
     layout: Ints,
-) -> float:
-    """Search depth first with the true sizes, where the table allows more than the best so far."""
-    items = len(size)
-    counts, value = np.zeros(items, np.int64), np.zeros(items + 1, np.float64)
-    room, cells, pieces = reel.room, reel.room // step, reel.pieces
-    item, change = 0, min(choices[0], room // size[0], pieces)
-    ceiling, best = table[0, cells], threshold
-    while item >= 0 and nodes > 0 and best < ceiling:
+    listed: Ints,
+) -> tuple[float, int]:
+    """Search depth first with the true sizes, where the table allows a worth above `best`.
+
+    Returns a worth that no layout exceeds, and the number of layouts that were listed.
+    """
+    size, items, counts, values = rest.size, len(rest.size), sack.counts, sack.values
+    room, cells, pieces = rest.room[stock], rest.room[stock] // step, rest.max_pieces
+    for item in range(items):
+        counts[item] = 0
+    item, change = 0, min(sack.choices[0], room // size[0], pieces)
+    ceiling, found = sack.table[0, cells], 0
+    while item >= 0 and best < ceiling:
+        if nodes == 0:
+            return ceiling, -1
         nodes -= 1
         counts[item] += change
         room, pieces = room - change * size[item], pieces - change
         cells -= change * (size[item] // step)
-        value[item + 1] = value[item] + gains[item, counts[item]]
-        if value[item + 1] + table[item + 1, cells] > best:
+        values[item + 1] = values[item] + sack.gains[item, counts[item]]
+        if values[item + 1] + sack.table[item + 1, cells] > best:
             if item + 1 < items:
                 item += 1
-                change = min(choices[item], room // size[item], pieces)
+                change = min(sack.choices[item], room // size[item], pieces)
                 continue
-            if reel.room - room >= max(reel.floor, 1):
-                best = value[items]
+            if rest.room[stock] - room >= max(rest.floor[stock], 1):
+                if len(listed) == 0:
+                    best = values[items]
+                elif found < len(listed):
+                    layout, found = listed[found], found + 1
+                else:
+                    return ceiling, -1
                 for each in range(items):
                     layout[each] = counts[each]
         while item >= 0 and counts[item] == 0:
             item -= 1
         change = -1
-    return best if item < 0 else max(best, ceiling)
+    return best, found

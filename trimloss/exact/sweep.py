@@ -1,179 +1,121 @@
-"""Proofs where setups count: for each number of patterns, a sweep through all shapes.
+"""Going through all shapes with one number of slots, for a plan below a ceiling."""
 
-A sweep looks for a plan with that many patterns below some ceiling. If it ends without one, the
-ceiling is a bound for that number. The number with the lowest bound is always swept next, so the
-bound on the whole cost rises step by step, and holds whenever the time runs out.
-"""
-
-import math
-import threading
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Floats, Ints
+from ...core.clock import Deadline
 from ..model.bounds import fewest_reels
-from ..model.budget import Budget
 from ..model.incumbent import Incumbent
-from ..model.instance import NOISE, TOLERANCE, Cutting, Instance, round_up
+from ..model.instance import Cutting, Instance
 from ..model.layouts import best_layout
+from .attempt import WAIT_SECONDS, Attempt
 from .boxes import Aim, Stack, explore
 from .covers import FIRST_STOCK, LAST_STOCK, LONGEST, SHORTEST, Covers
-from .filling import FOUND, PAUSED, Facts, Filling
+from .filling import FOUND, Facts, Filling
 
-MAX_SLOTS, MAX_ITEMS, MAX_OPTIONS = 12, 60, 5_000
-"""With more patterns, widths or numbers of pieces across, a sweep would not end in any time."""
+MAX_ITEMS, MAX_OPTIONS = 60, 5_000
+"""With more widths or numbers of pieces across, a sweep would not end in any time."""
 REACH = 2_048
 """The largest quantity for which the cheapest covers are tabulated."""
 SLICE = 15_000_000
 """The work between two looks at the clock, which takes about 20 ms."""
-WAIT_SECONDS = 0.005
-"""How long a thread waits for a branch before it looks at the clock again."""
-LEAST_STEP, STEP_OF_GAP = 0.25, 0.25
-"""A ceiling is this many reels, and this much of the gap, above the bound. A sweep takes many times
-longer with each reel, so small steps waste little and raise the bound early."""
 SIZE_WEIGHT = 0.01
 """The part of an item's weight that comes from its size, so that none weighs nothing."""
 CAPACITY_NODES = 200_000
 """The most nodes of the search for the heaviest layout. It gives a bound even if cut short."""
 
 
-class Sweeps:
-    """The sweeps of one instance. They can be taken up again after other work."""
-
-    def __init__(self, incumbent: Incumbent) -> None:
-        self._incumbent = incumbent
-        self._sweep: Sweep | None = None
-        self._lock = threading.Lock()
-        instance = incumbent.instance
-        self._suitable = (
-            instance.counts_setups
-            and len(instance.reels) > 0
-            and len(instance.size) <= MAX_ITEMS
-            and (instance.across + 1).sum() <= MAX_OPTIONS
-            and int(instance.room.max()) * len(instance.size) < 2**52  # sums are exact as floats
-        )
-
-    @property
-    def can_raise_bound(self) -> bool:
-        """Whether all numbers of patterns that hold the bound down are few enough to be swept."""
-        weakest = self._incumbent.weakest_counts()
-        return bool(self._suitable and not self._incumbent.settled and weakest[-1] <= MAX_SLOTS)
-
-    def run(self, budget: Budget, slices: float = math.inf, threads: int = 1) -> None:
-        """Sweep until the time is up, that many slices are done, or nothing more can be proved.
-
-        So many `threads` may call this at once, and then share each sweep.
-        """
-        incumbent = self._incumbent
-        while slices > 0 and not budget.deadline.expired and self.can_raise_bound:
-            slices -= 1
-            with self._lock:
-                if incumbent.settled:
-                    return
-                weakest, sweep = incumbent.weakest_counts(), self._sweep
-                if sweep is None or sweep.done or sweep.slots not in weakest:
-                    slots = int(weakest[0])
-                    sweep = self._sweep = Sweep(incumbent, slots, _next_ceiling(incumbent, slots))
-            sweep.advance(threads)
+def suits_sweeps(instance: Instance) -> bool:
+    """Return whether the instance is small enough, and its sums of sizes are exact as floats."""
+    return bool(
+        len(instance.size) <= MAX_ITEMS
+        and (instance.across + 1).sum() <= MAX_OPTIONS
+        and int(instance.room.max()) * len(instance.size) < 2**52
+    )
 
 
 class Branch(NamedTuple):
     """The boxes that one thread works on, with its own tables."""
 
+    stocks: Ints
+    """The usable stocks, by room."""
+    facts: Facts
     covers: Covers
     filling: Filling
     stack: Stack
 
-
-class Sweep:
-    """A search for the plans of `slots` patterns whose reels and surplus are below a ceiling."""
-
-    def __init__(self, incumbent: Incumbent, slots: int, ceiling: float) -> None:
-        self._incumbent, self.slots, instance = incumbent, slots, incumbent.instance
-        self._ceiling = round_up(ceiling, instance.material_grain)
-        self._reels = fewest_reels(instance, float(incumbent.materials[slots]))
-        self._stocks = np.array(sorted(instance.reels, key=lambda stock: instance.room[stock]))
-        self._weight, capacity = _weights(incumbent, self._stocks)
-        self._facts = Facts.of(instance, self._stocks, capacity, slots)
-        self._lock, self._idle, self._open = threading.Lock(), SimpleQueue[Branch](), 0
-        self._branch_out(_all_shapes(instance, slots, len(self._stocks)))
+    @classmethod
+    def of(cls, instance: Instance, piece: Floats, slots: int) -> "Branch":
+        """Return a branch with all shapes of so many slots, given a value for each piece."""
+        stocks = np.array(sorted(instance.reels, key=lambda stock: instance.room[stock]))
+        weight, capacity = _weights(instance, piece, stocks)
+        facts = Facts.of(instance, stocks, capacity, slots)
+        overshoot = int((instance.most - instance.least)[instance.least > 0].max(initial=0))
+        covers = Covers.blank(weight, overshoot, min(int(instance.least.max()), REACH), slots)
+        stack = _all_shapes(instance, slots, len(stocks))
+        return cls(stocks, facts, covers, Filling.blank(facts, covers), stack)
 
     @property
-    def done(self) -> bool:
-        """Whether the ceiling is proved."""
-        return self._open == 0
+    def is_open(self) -> bool:
+        """Whether any box is left."""
+        return bool(self.stack.height[0])
 
-    def advance(self, threads: int = 1) -> None:
+    def split(self) -> "Branch":
+        """Move the largest box to a new branch, and return that."""
+        old = self.covers
+        covers = Covers.blank(old.weight, old.overshoot, old.reach, len(old.load))
+        filling = Filling.blank(self.facts, covers)
+        return Branch(self.stocks, self.facts, covers, filling, self.stack.split())
+
+    def search(self, aim: Aim) -> Cutting | None:
+        """Do up to one slice of work. Return a plan if one is found; its box then stays open."""
+        pause = int(self.covers.work[0]) + SLICE
+        if explore(self.facts, self.covers, self.filling, self.stack, aim, pause) != FOUND:
+            return None
+        shape, counts = self.stack.boxes[self.stack.height[0] - 1], self.filling.counts
+        cutting = Cutting(self.stocks[shape[FIRST_STOCK]], counts, shape[SHORTEST])
+        return cutting[counts.sum(axis=1) > 0]
+
+
+class Sweep(Attempt):
+    """A search through all shapes of `slots` patterns."""
+
+    def __init__(self, incumbent: Incumbent, slots: int, ceiling: float) -> None:
+        super().__init__(incumbent, slots, ceiling)
+        self._reels = fewest_reels(incumbent.instance, float(incumbent.materials[slots]))
+        self._idle, self._open = SimpleQueue[Branch](), 1
+        self._idle.put(Branch.of(incumbent.instance, incumbent.duals.piece, slots))
+
+    def advance(self, deadline: Deadline, threads: int = 1) -> None:
         """Do one slice of work on a branch. It is split if there are fewer than `threads`."""
         try:
             branch = self._idle.get(timeout=WAIT_SECONDS)
         except Empty:
             return
-        paused = self._explore(branch)
+        self._follow_incumbent()
+        if (found := branch.search(Aim(self._money, self._reels))) is not None:
+            self._offer(found)
         with self._lock:
-            if paused:
+            if branch.is_open:
                 if self._open < threads and branch.stack.height[0] > 1:
-                    self._branch_out(branch.stack.split())
+                    self._open += 1
+                    self._idle.put(branch.split())
                 self._idle.put(branch)
                 return
-            if self._open == 1:
-                self._incumbent.adopt(np.array([self._ceiling]), self.slots)
             self._open -= 1
-
-    def _branch_out(self, stack: Stack) -> None:
-        instance = self._incumbent.instance
-        overshoot = int((instance.most - instance.least)[instance.least > 0].max(initial=0))
-        covers = Covers.blank(self._weight, overshoot, REACH, self.slots)
-        self._open += 1
-        self._idle.put(Branch(covers, Filling.blank(self._facts, covers), stack))
-
-    def _explore(self, branch: Branch) -> bool:
-        """Offer the plans that one slice finds, and return whether boxes are left."""
-        incumbent, instance = self._incumbent, self._incumbent.instance
-        pause, grain = int(branch.covers.work[0]) + SLICE, instance.material_grain
-        self._lower(round_up(incumbent.cost * (1 - NOISE) - instance.setups[self.slots], grain))
-        while True:
-            aim = Aim(_just_below(self._ceiling, grain), self._reels)
-            if (outcome := explore(self._facts, *branch, aim, pause)) != FOUND:
-                return outcome == PAUSED
-            shape, counts = branch.stack.boxes[branch.stack.height[0] - 1], branch.filling.counts
-            cutting = Cutting(self._stocks[shape[FIRST_STOCK]], counts, shape[SHORTEST])
-            cutting = cutting[counts.sum(axis=1) > 0]
-            if not instance.admits(cutting):
-                raise RuntimeError("the sweep made a plan that breaks a rule")
-            incumbent.offer(cutting, "exact")
-            self._lower(instance.material(cutting))
-
-    def _lower(self, ceiling: float) -> None:
-        with self._lock:
-            self._ceiling = min(self._ceiling, ceiling)
+            if self._open == 0:
+                self._conclude()
 
 
-def _next_ceiling(incumbent: Incumbent, slots: int) -> float:
-    instance, bound = incumbent.instance, float(incumbent.materials[slots])
-    gap = incumbent.cost - float(instance.setups[slots]) - bound
-    least = max(
-        LEAST_STEP * float(instance.price.max()), instance.material_grain, TOLERANCE * bound
-    )
-    return bound + max(STEP_OF_GAP * gap, least)
-
-
-def _just_below(ceiling: float, grain: float) -> float:
-    """The last cost below the ceiling, raised by far more than a sum of prices can be off."""
-    if math.isinf(ceiling):
-        return ceiling
-    return ceiling - max(grain, ceiling * TOLERANCE / 4) + ceiling * NOISE
-
-
-def _weights(incumbent: Incumbent, stocks: Ints) -> tuple[Floats, Floats]:
+def _weights(instance: Instance, piece: Floats, stocks: Ints) -> tuple[Floats, Floats]:
     """A weight for each item, near its dual value, and the capacity of each stock.
 
     They are scaled so that the capacity of no unlimited stock exceeds its price.
     """
-    instance = incumbent.instance
-    piece = np.maximum(incumbent.duals.piece, 0)
+    piece = np.maximum(piece, 0)
     rate = (piece / instance.size).max() or 1 / instance.room.max()
     weight = piece + SIZE_WEIGHT * rate * instance.size
     heaviest = [

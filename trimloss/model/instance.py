@@ -149,12 +149,17 @@ class Instance:
     def max_patterns(self) -> int:
         return len(self.run_limits)
 
-    @property
+    @cached_property
+    def unit(self) -> float:
+        """The cost of the dearest reel or surplus piece, or 1 if all are free."""
+        return float(max(self.price.max(), self.surplus_cost.max())) or 1.0
+
+    @cached_property
     def pads(self) -> bool:
         """Whether a rule can call for pieces that no order needs."""
         return bool(self.floor.any() or self.min_reels)
 
-    @property
+    @cached_property
     def limited(self) -> Mask:
         """The items that have a most."""
         return self.most < UNLIMITED // 2
@@ -164,7 +169,7 @@ class Instance:
         """The items of which more pieces break no rule and cost nothing."""
         return ~self.limited & (self.surplus_cost == 0)
 
-    @property
+    @cached_property
     def max_runs(self) -> int:
         """The loosest limit on the runs of a pattern."""
         return int(self.run_limits.max(initial=0))
@@ -176,7 +181,7 @@ class Instance:
         short = self.run_limits.min(initial=UNLIMITED) < self.most_reels
         return bool(self.setups[-1] or self.min_runs > 1 or few or short)
 
-    @property
+    @cached_property
     def longest_run(self) -> int:
         """No pattern needs more runs."""
         return max(int(self.least.max()), self.min_reels, self.min_runs)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,30 +13,23 @@ from ...core.clock import Deadline
 from ..exact import milp
 from ..exact.beam import search_beams, suits_beams
 from ..exact.dive import dive
+from ..exact.prover import Prover
 from ..exact.relaxation import Relaxation
-from ..exact.run_lengths import RunLengthRelaxation, is_affordable, raise_bounds
-from ..exact.sweep import Sweeps
+from ..exact.run_lengths import is_affordable, raise_bounds
 from ..model.bounds import fewest_reels
 from ..model.budget import Budget
 from ..model.incumbent import Incumbent
-from ..model.instance import Instance
 from ..search import direct, evolution
 from . import shares
 from .shares import Share
 
 
-class Relaxations:
-    """The two LPs of an instance. They serve under any limit on patterns."""
+@dataclass
+class SharedRelaxation:
+    """The plain relaxation of an instance, which serves under any limit on patterns."""
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        self.plain = Relaxation(instance)
-        self.plain_solved = False
-
-    @cached_property
-    def by_run_length(self) -> RunLengthRelaxation | None:
-        """None where it would be too dear."""
-        return RunLengthRelaxation(self._instance) if is_affordable(self._instance) else None
+    lp: Relaxation
+    solved: bool = False
 
 
 class Solvers:
@@ -47,18 +41,18 @@ class Solvers:
         algorithm: Algorithm[Any] | None,
         rng: np.random.Generator,
         workers: int,
-        lps: Relaxations | None = None,
+        plain: SharedRelaxation | None = None,
     ) -> None:
         self.incumbent, self.algorithm, self.rng, self.workers = incumbent, algorithm, rng, workers
-        self.lps = lps or Relaxations(incumbent.instance)
-        self.sweeps = Sweeps(incumbent)
+        self.plain = plain or SharedRelaxation(Relaxation(incumbent.instance))
+        self.prover = Prover(incumbent)
         self.evolution = evolution.Evolution(
             incumbent, algorithm or evolution.DEFAULT_ALGORITHM, rng, workers
         )
 
     def on(self, incumbent: Incumbent) -> "Solvers":
         """The solvers of an instance that differs only in a lower limit on patterns."""
-        return Solvers(incumbent, self.algorithm, self.rng, self.workers, self.lps)
+        return Solvers(incumbent, self.algorithm, self.rng, self.workers, self.plain)
 
     def run(self, method: str, budget: Budget) -> None:
         """Run the method of that name until the incumbent is settled."""
@@ -127,17 +121,16 @@ class Solvers:
         self._dive(budget.share(Share.DIVE_FOR_COLUMNS), attempts=1)
         self._early_rounds(budget, shares.FEW_FAILURES)
         self._beside_evolution(
-            budget.share(self._with_plan(Share.RUN_LENGTHS)), self._relax_run_lengths
+            budget.share(self._with_plan(Share.RUN_LENGTHS)),
+            partial(self._relax_run_lengths, starts=True),
         )
-        if (lp := self.lps.by_run_length) is not None:
-            self.incumbent.starts = lp.favourites
         self._narrow_beams(budget.share(Share.FIRST_BEAMS))
         self._early_rounds(budget, shares.MORE_FAILURES)
         small = partial(self._prove, small=True)
         if self._has_long_runs:
             self._beside_evolution(budget.share(Share.SMALL_MODEL), small)
         self._sweep_in_turns(budget.share(self._with_plan(Share.SWEEPS)))
-        if self.incumbent.best is None or not self.sweeps.can_raise_bound:
+        if self.incumbent.best is None or not self.prover.can_raise_bound:
             self._beside_evolution(budget.share(self._with_plan(Share.SMALL_MODEL)), small)
             self._wide_beams(budget.share(Share.WIDE_BEAMS))
             self.evolution.run(budget.share(Share.MAIN_ROUNDS))
@@ -145,7 +138,7 @@ class Solvers:
     @property
     def _has_long_runs(self) -> bool:
         return (
-            self.sweeps.can_raise_bound
+            self.prover.can_raise_bound
             and fewest_reels(self.incumbent.instance) > shares.MANY_REELS
         )
 
@@ -157,18 +150,20 @@ class Solvers:
         return Share.WITHOUT_PLAN if suits_beams(self.incumbent) else share
 
     def _relax(self, budget: Budget) -> None:
-        if not (budget.deadline.expired or self.lps.plain_solved):
-            self.lps.plain_solved = True
-            self.lps.plain.add(self.incumbent.pool)
-            self.incumbent.price(self.lps.plain.solve(budget.deadline))
+        if not (budget.deadline.expired or self.plain.solved):
+            self.plain.solved = True
+            self.plain.lp.add(self.incumbent.pool)
+            self.incumbent.price(self.plain.lp.solve(budget.deadline))
 
-    def _relax_run_lengths(self, budget: Budget) -> None:
-        if not budget.deadline.expired and (lp := self.lps.by_run_length) is not None:
-            raise_bounds(self.incumbent, lp, budget.deadline)
+    def _relax_run_lengths(self, budget: Budget, *, starts: bool = False) -> None:
+        if not budget.deadline.expired and is_affordable(self.incumbent.instance):
+            favoured = raise_bounds(self.incumbent, budget.deadline)
+            if starts:
+                self.incumbent.starts += favoured
 
     def _dive(self, budget: Budget, attempts: int) -> None:
         if not budget.deadline.expired:
-            dive(self.incumbent, self.lps.plain, budget.deadline, self.rng, attempts)
+            dive(self.incumbent, self.plain.lp, budget.deadline, self.rng, attempts)
 
     def _narrow_beams(self, budget: Budget) -> None:
         self._beams(budget, range(shares.NARROW_BEAMS))
@@ -186,7 +181,7 @@ class Solvers:
 
     def _sweep(self, budget: Budget, threads: int = 1) -> None:
         slices = shares.LEAST_SLICES + budget.left / shares.EVALUATIONS_A_SLICE
-        self.sweeps.run(budget, slices, threads)
+        self.prover.run(budget, slices, threads)
 
     def _sweep_on_all_cores(self, budget: Budget) -> None:
         threads = 1 if budget.repeatable else self.workers
@@ -195,11 +190,11 @@ class Solvers:
     def _sweep_in_turns(self, budget: Budget) -> None:
         """Sweep beside DE, and in later turns on all cores if a proof is near."""
         incumbent, dearest = self.incumbent, self.incumbent.instance.price.max()
-        for turn in range(shares.SWEEP_TURNS):
-            share = 1 / (shares.SWEEP_TURNS - turn)
-            if not self.sweeps.can_raise_bound or budget.deadline.expired:
+        for turn, near in enumerate(shares.NEAR_PROOF):
+            share = 1 / (len(shares.NEAR_PROOF) - turn)
+            if not self.prover.can_raise_bound or budget.deadline.expired:
                 return
-            if turn and incumbent.cost - incumbent.bound <= shares.NEAR_PROOF * dearest:
+            if incumbent.cost - incumbent.bound <= near * dearest:
                 self._sweep_on_all_cores(budget.share(share))
                 continue
             this_turn = budget.share(share)
@@ -217,7 +212,7 @@ class Solvers:
     def _combine(self, budget: Budget, method: str) -> None:
         """Choose afresh among the patterns of the good plans and the relaxation's columns."""
         if not budget.deadline.expired:
-            layouts = self.incumbent.pool + self.lps.plain.columns
+            layouts = self.incumbent.pool + self.plain.lp.columns
             model = milp.pool_model(self.incumbent, budget, layouts)
             milp.solve(self.incumbent, model, budget, method, complete=False)
 
@@ -225,7 +220,7 @@ class Solvers:
         self._combine(budget.share(Share.POOL_BEFORE_PROOF), "de+exact")
         if (
             self.incumbent.best is not None
-            and self.sweeps.can_raise_bound
+            and self.prover.can_raise_bound
             and not budget.repeatable
         ):
             self._sweep(budget)

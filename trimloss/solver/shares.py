@@ -46,9 +46,9 @@ EXACT_DIVES, AUTO_DIVES = 10, 20
 """The attempts of the dive before a model is tried."""
 NARROW_BEAMS = 12
 """The attempts with narrow beams, which together take a second or two."""
-SWEEP_TURNS, NEAR_PROOF = 4, 1.01
-"""The sweeps' time falls into turns. A plan within so many reels of its bound is seldom improved,
-so after the first turn DE's cores join the sweeps."""
+NEAR_PROOF = (0, 2.01, 1.01, 2.01)
+"""The prover's time falls into turns. In each, DE's cores join it if the plan is within so many
+reels of its bound, since such a plan is seldom improved."""
 MANY_REELS = 300
 """With more, even a few patterns have too many shapes, so a model is tried before the sweeps."""
 ENDLESS = 10_000

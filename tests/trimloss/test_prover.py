@@ -1,4 +1,4 @@
-"""The search through all shapes, with no other solver to find what it misses."""
+"""Sweeps and trees, with no other solver to find what they miss."""
 
 import math
 
@@ -7,14 +7,18 @@ import pytest
 
 from desuite.core.clock import Deadline
 from desuite.trimloss import Order, Problem, Rules, Stock, plan, read_orders, tradeoff
-from desuite.trimloss.exact import boxes, filling, sweep
+from desuite.trimloss.exact import boxes, filling, prover, sweep, tree
 from desuite.trimloss.exact.covers import Covers, rules_out, tabulate
 from desuite.trimloss.exact.relaxation import Relaxation
 from desuite.trimloss.model.budget import Budget
 from desuite.trimloss.model.incumbent import Incumbent
 from desuite.trimloss.model.instance import Instance
+from desuite.trimloss.search.decoder import greedy
 
 from .small_orders import brute_force, optimum, planted, random_problem, seeds
+from .test_bounds import Countdown
+
+KINDS = pytest.mark.parametrize("kind", [sweep.Sweep, tree.Tree])
 
 
 def started(problem, relaxed):
@@ -24,40 +28,85 @@ def started(problem, relaxed):
     return incumbent
 
 
+def sweep_the_last(patterns, monkeypatch):
+    monkeypatch.setattr(tree, "SWEPT", patterns)
+    monkeypatch.setattr(tree, "SWEPT_AT_ONCE", patterns // 2)
+
+
+def only(kind, monkeypatch, work, swept):
+    sweep_the_last(swept, monkeypatch)
+    monkeypatch.setattr(prover.Prover, "_kind", lambda self, slots: kind)
+    monkeypatch.setattr(sweep, "SLICE", work)
+    monkeypatch.setattr(tree, "WORK_A_SLICE", 1)
+
+
+@KINDS
 @pytest.mark.parametrize("seed", seeds(150))
-def test_sweeps_alone_agree_with_brute_force_and_their_bounds_hold_at_every_pause(
-    seed, monkeypatch
+def test_attempts_alone_agree_with_brute_force_and_their_bounds_hold_at_every_pause(
+    seed, kind, monkeypatch
 ):
-    monkeypatch.setattr(sweep, "SLICE", 300)
+    only(kind, monkeypatch, work=300, swept=(0, 0, 1, 2, 0)[seed % 5])
     monkeypatch.setattr(sweep, "REACH", (2, 3, 50)[seed % 3])
-    monkeypatch.setattr(sweep, "MAX_SLOTS", 99)
+    monkeypatch.setattr(tree, "FEW_CHILDREN", (1, 2, 50)[seed % 3])
     monkeypatch.setattr(Instance, "counts_setups", True)
     problem = random_problem(seed)
     incumbent, cheapest = started(problem, seed % 2), brute_force(problem)
-    sweeps = sweep.Sweeps(incumbent)
-    for _ in range(60):
-        sweeps.run(Budget(Deadline()), slices=1, threads=1 + seed % 4)
+    attempts = prover.Prover(incumbent)
+    for turn in range(60):
+        attempts.run(Budget(Countdown(turn % 20 + 3)), slices=1, threads=1 + seed % 4)
         assert all(incumbent.materials[: n + 1].min() <= c + 1e-9 for n, c in cheapest.items())
     if cheapest and incumbent.instance.setups[-1]:
-        sweeps.run(Budget(Deadline()))
+        attempts.run(Budget(Deadline()))
         assert incumbent.settled
     if incumbent.settled:
         assert incumbent.cost == pytest.approx(optimum(problem) if cheapest else math.inf)
 
 
-@pytest.mark.parametrize("seed", seeds(300))
-def test_a_plan_that_only_just_fits_is_not_missed(seed, monkeypatch):
+@KINDS
+@pytest.mark.parametrize("seed", seeds(200))
+def test_a_plan_that_only_just_fits_is_not_missed(seed, kind, monkeypatch):
     monkeypatch.setattr(sweep, "REACH", (20, 500)[seed % 5 > 0])
     monkeypatch.setattr(sweep, "SLICE", 5_000)
+    sweep_the_last(seed % 7 // 3, monkeypatch)
     known = planted(seed)
     incumbent, slots = started(known.problem, seed % 4), len(known.patterns)
     for count in range(slots, 0, -1):
-        search = sweep.Sweep(
-            incumbent, count, float(known.cost) + incumbent.instance.material_grain
-        )
+        search = kind(incumbent, count, float(known.cost) + incumbent.instance.material_grain)
         while incumbent.best is None and not search.done:
-            search.advance(threads=3)
+            search.advance(Deadline(), threads=3)
     assert incumbent.cost <= float(known.cost) + 1e-9
+
+
+@pytest.mark.parametrize("seed", seeds(25))
+def test_trees_and_sweeps_prove_the_same_optimum_beyond_brute_force(seed, monkeypatch):
+    rng, costs = np.random.default_rng(seed), []
+    orders = map(Order, rng.choice(range(15, 60), 7, replace=False), rng.integers(2, 25, 7))
+    rules = [{}, {"surplus_cost": "0.1"}, {"overrun": "0.3"}, {"max_trim": 9}, {"min_runs": 2}]
+    stocks = [Stock(140), Stock(110, count=6)][: 1 + seed % 2]
+    problem = Problem(list(orders), stocks, Rules(setup_cost="0.6", **rules[seed % 5]))
+    for kind in (sweep.Sweep, tree.Tree):
+        only(kind, monkeypatch, work=10**7, swept=seed % 4)
+        incumbent = started(problem, relaxed=True)
+        incumbent.offer(greedy(incumbent.instance, 1.0 * incumbent.instance.size), "de")
+        prover.Prover(incumbent).run(Budget(Deadline()))
+        costs.append(incumbent.cost)
+    assert costs[0] == pytest.approx(costs[1])
+
+
+def test_a_tree_with_too_many_children_proves_nothing_and_sweeps_take_over(monkeypatch):
+    for name in ("FEW_CHILDREN", "MANY_CHILDREN", "MOST_CHILDREN"):
+        monkeypatch.setattr(tree, name, 1)
+    monkeypatch.setattr(prover, "BRANCHED_FROM", 1)
+    sweep_the_last(0, monkeypatch)
+    problem = read_orders("sample:ali-1").problem
+    incumbent = started(problem, relaxed=True)
+    search, before = tree.Tree(incumbent, 4, 30), incumbent.materials
+    while not search.done:
+        search.advance(Deadline())
+    assert search.lost
+    assert (incumbent.materials == before).all()
+    prover.Prover(incumbent).run(Budget(Deadline()))
+    assert (incumbent.settled, incumbent.cost) == (True, pytest.approx(19.6))
 
 
 @pytest.mark.parametrize("seed", seeds(100))
@@ -109,7 +158,7 @@ def test_a_quantity_beyond_the_table_pays_the_rate_of_the_longest_run(need, too_
 def test_sweeps_end_whatever_the_scale_of_the_costs(price):
     orders = [Order(5, 7), Order(4, 3), Order(3, 5)]
     problem = Problem(orders, [Stock(12, price), Stock(11, 1)], Rules(setup_cost="0.7"))
-    sweep.Sweeps(incumbent := started(problem, relaxed=True)).run(Budget(Deadline()), slices=500)
+    prover.Prover(incumbent := started(problem, relaxed=True)).run(Budget(Deadline()), slices=500)
     assert (incumbent.settled, incumbent.cost) == (True, pytest.approx(optimum(problem), rel=1e-9))
 
 
