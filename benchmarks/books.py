@@ -7,18 +7,17 @@ needs the fibre orders in the folder that DESUITE_DATA names.
 
 import argparse
 import math
-import os
 import random
 import time
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 from statistics import mean
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from printing import table
+from public import fewest_reels
 from scipy import sparse
 
 from desuite.core.clock import Deadline
@@ -178,10 +177,7 @@ def delivered(schedule: Schedule) -> float:
 
 
 def ties(_: int) -> None:
-    files = sorted(Path(os.environ.get("DESUITE_DATA", ""), "trimloss/fiber").glob("*.txt"))
-    if not files:
-        print("The part `ties` needs Umetani's fibre orders in $DESUITE_DATA/trimloss/fiber.")
-        return
+    files = list(fewest_reels("fiber"))
     books = [read_orders(file, setup_cost=1) for file in files]
     alone = [plan(book.problem, seed=1, time_limit=SECONDS / 2, workers=-1) for book in books]
     whole = [timed(book)[0].results[0] for book in books]

@@ -1,11 +1,11 @@
 """Trim loss against published values and a plain MILP: python benchmarks/cutting.py [PART...]
 
-DESUITE_DATA names the folder that holds trimloss/. Every run has seed 1 and all cores unless its
-table says otherwise, and every plan has passed the checker. All parts take about 25 minutes.
+Every run has seed 1 and all cores unless its table says otherwise, and every plan has passed the
+checker. If DESUITE_RELEASE names a folder in which another copy of desuite is installed, the parts
+on the fibre orders and `large` run that copy too. All parts take about 25 minutes.
 """
 
 import argparse
-import csv
 import json
 import math
 import os
@@ -13,38 +13,39 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import numpy as np
 from printing import table
+from public import fewest_reels, minlplib, need
 from scipy import sparse
+from tight_books import FIRST_UNTUNED, KINDS
 
 from desuite.core.clock import Deadline
 from desuite.core.milp.model import Model
 from desuite.core.milp.solver import solve_model
-from desuite.trimloss import Order, Problem, Result, Rules, plan, read_orders
+from desuite.trimloss import Problem, Result, plan, read_orders
 from desuite.trimloss.model.instance import Instance
 from desuite.trimloss.model.layouts import all_layouts
 
 THESIS = {"ali-1": 19.6, "ali-2": 8.6, "ali-3": 10.3, "ali-4": 15.3}
+RELEASE = os.environ.get("DESUITE_RELEASE", "")
+PLAN_A_FILE = """
+import sys
+from desuite.trimloss import plan, read_orders
+problem = read_orders(sys.argv[1], stock_width=sys.argv[2], setup_cost=sys.argv[3]).problem
+plan(problem, time_limit=0.2)
+print(plan(problem, seed=1, time_limit=10, workers=-1).cost)
+"""
 overruns: list[float] = []
 """Seconds by which each run passed its time limit."""
 
 
-def folder() -> Path:
-    return Path(os.environ["DESUITE_DATA"]) / "trimloss"
-
-
-def references(name: str) -> list[dict[str, str]]:
-    with (folder() / name).open() as file:
-        return list(csv.DictReader(file))
-
-
-def read(file: str | Path, **settings: Any) -> Problem:
-    return read_orders(folder() / file, **settings).problem
+def fibres(**settings: Any) -> dict[Path, Problem]:
+    return {file: read_orders(file, **settings).problem for file in fewest_reels("fiber")}
 
 
 def timed(problem: Problem, seconds: float, method: str = "auto") -> tuple[Result, float]:
@@ -135,55 +136,46 @@ def thesis() -> None:
             *(f"{brief(result)} in {taken:.2f} s" for result, taken in proofs),
         ]
 
-    columns = [
-        "Order",
-        "Optimum",
-        "`de`: of 50",
-        "Median s",
-        "Median evaluations",
-        "`exact`",
-        "`auto`",
-    ]
+    columns = ["Order", "Optimum", "`de`: of 50", "Median s", "Median evaluations"]
+    columns += ["`exact`", "`auto`"]
     table("The thesis's orders, 1 s a seed", columns, (row(*pair) for pair in THESIS.items()))
 
 
-def direct() -> None:
-    def row(name: str, optimum: float) -> list[object]:
-        problem = read_orders(f"sample:{name}").problem
-        options = {"encoding": "direct", "max_evals": 1_500_000}
-        runs = [race(problem, optimum, None, seed=seed, **options) for seed in range(3)]
-        costs, spent = (str(run.cost) for run in runs), (f"{run.evaluations:,}" for run in runs)
-        return [name, optimum, "; ".join(costs), "; ".join(spent)]
-
-    title = "The direct encoding under SDE: three seeds of at most 1,500,000 evaluations"
-    table(title, ["Order", "Optimum", "Costs", "Evaluations"], (row(*p) for p in THESIS.items()))
+def released_cost(file: Path, stock: int, setup: str) -> float:
+    """What the copy in DESUITE_RELEASE finds for an order in 10 s, once it has loaded."""
+    line = [sys.executable, "-c", PLAN_A_FILE, str(file), str(stock), setup]
+    environment = os.environ | {"PYTHONPATH": RELEASE}
+    return float(subprocess.check_output(line, cwd=Path(__file__).parent, env=environment))
 
 
 def fibre_orders(*cases: tuple[int, str]) -> None:
-    """The 20 fibre orders on each pair of a stock width and a setup cost."""
+    """The 20 fibre orders on each pair of a stock width and a setup cost.
+
+    No plan is cheaper than a proved one, so the release gets only the orders that are left open.
+    """
+
+    def left_open(file: Path, run: Result, stock: int, setup: str) -> str:
+        release = f", release {released_cost(file, stock, setup):g}" if RELEASE else ""
+        return f"{file.stem.removesuffix('_5180')} {brief(run)}, bound {run.bound:g}{release}"
 
     def row(stock: int, setup: str) -> list[object]:
-        files = sorted((folder() / "fiber").glob("*.txt"))
-        runs = {
-            file.stem.removesuffix("_5180"): timed(
-                read(file, stock_width=stock, setup_cost=setup), 10
-            )
-            for file in files
-        }
-        gaps = {name: run.cost - run.bound for name, (run, _) in runs.items() if run.gap}
+        problems = fibres(stock_width=stock, setup_cost=setup)
+        runs = {file: timed(problem, 10) for file, problem in problems.items()}
+        unproved = {file: run for file, (run, _) in runs.items() if run.gap}
         return [
             stock,
             setup,
-            len(runs) - len(gaps),
-            f"{max(gaps.values(), default=0):.2g}",
+            len(runs) - len(unproved),
+            f"{max((run.cost - run.bound for run in unproved.values()), default=0):.2g}",
             f"{sum(run.cost for run, _ in runs.values()):g}",
             median(taken for _, taken in runs.values()),
-            ", ".join(f"{name} {brief(runs[name][0])} -{gap:.2g}" for name, gap in gaps.items()),
+            sorted(taken for _, taken in runs.values())[16],
+            "; ".join(left_open(*pair, stock, setup) for pair in unproved.items()),
         ]
 
     columns = ["Stock", "Setup", "Proved", "Most above the bound", "Sum of costs", "Median s"]
-    title = "The 20 fibre orders, 10 s: cost (reels, patterns) and bound of those left open"
-    table(title, [*columns, "Open"], (row(*case) for case in cases))
+    title = "The 20 fibre orders, 10 s: cost (reels, patterns) of those left open"
+    table(title, [*columns, "s for the 17th", "Open"], (row(*case) for case in cases))
 
 
 def fibre() -> None:
@@ -198,40 +190,41 @@ def widths() -> None:
     fibre_orders((4000, "1"), (6500, "1"), (9080, "1"))
 
 
+def unseen() -> None:
+    """Settings that nothing was tuned on."""
+    fibre_orders((4600, "1"), (4600, "3"), (7300, "0.3"), (9080, "0.3"))
+
+
 def setups() -> None:
-    def row(reference: dict[str, str]) -> list[object]:
-        problem = read(reference["file"], setup_cost=1)
+    def row(file: Path, problem: Problem) -> list[object]:
         evolved, result = (timed(problem, 5, method)[0] for method in ("de", "auto"))
         found = brief(evolved), brief(result), f"{result.bound:g}", enumerated_milp(problem, 5)
-        return [Path(reference["file"]).stem, reference["cost"], *found]
+        return [file.stem, *found]
 
-    columns = ["Order", "Reference", "`de`", "`auto`", "Bound of `auto`", "MILP"]
+    columns = ["Order", "`de`", "`auto`", "Bound of `auto`", "MILP"]
     title = "A reel and a pattern each cost 1, 5 s: cost (reels, patterns)"
-    table(title, columns, map(row, references("setups.csv")[::3]))
+    table(title, columns, [row(*pair) for pair in list(fibres(setup_cost=1).items())[::3]])
 
 
-def tight_book(seed: int) -> Problem:
-    """The orders that some random patterns cut, under rules that those patterns just meet."""
-    rng, made = np.random.default_rng(seed), Counter[int]()
-    widths, trim, runs = rng.integers(10, 26), rng.choice([30, 50, 100]), rng.integers(3, 6)
-    while len(made) < widths:
-        pool = [*made, *5 * rng.integers(120, 441, widths - len(made))]
-        for _ in range(2_000):
-            cuts = rng.choice(pool, rng.integers(3, 7)).tolist()
-            if 0 <= 5_600 - sum(cuts) <= trim and not set(cuts) <= set(made):
-                made.update(cuts * int(rng.integers(runs, runs + 6)))
-                break
-    rules = Rules(max_trim=int(trim), min_runs=int(runs), overrun=0, max_pieces=6)
-    return Problem([Order(*pair) for pair in made.items()], [5_600], rules)
+def first_plans(*kinds: tuple[str, int]) -> None:
+    def row(kind: str, count: int) -> list[object]:
+        seeds = range(FIRST_UNTUNED, FIRST_UNTUNED + count)
+        runs = {seed: race(KINDS[kind](seed), math.inf, 10, seed=1) for seed in seeds}
+        times = [run.seconds for run in runs.values() if run.plan is not None]
+        spread = median(times), float(np.percentile(times, 90)), max(times)
+        return [kind, count, len(times), *spread, [s for s, r in runs.items() if r.plan is None]]
+
+    columns = ["Kind", "Books", "With a plan", "Median s", "90% within s", "Most s"]
+    title = "Books with tight rules, 10 s: the time to a first plan"
+    table(title, [*columns, "Seeds without"], (row(*kind) for kind in kinds))
 
 
 def tight() -> None:
-    runs = [race(tight_book(seed), math.inf, 10, seed=1) for seed in range(100)]
-    times = [run.seconds for run in runs if run.plan is not None]
-    failed = [seed for seed, run in enumerate(runs) if run.plan is None]
-    found = len(times), median(times), float(np.percentile(times, 90)), max(times), failed
-    columns = ["With a plan", "Median s", "90% within s", "Most s", "Seeds without"]
-    table("100 books with tight rules, 10 s: the time to a first plan", columns, [found])
+    first_plans(("grown", 100), ("drawn", 100))
+
+
+def tighter() -> None:
+    first_plans(("4 across", 40), ("10 across", 40), ("long runs", 40))
 
 
 def known() -> None:
@@ -241,51 +234,32 @@ def known() -> None:
 
     jobs = enumerate(read_orders("sample:mill").jobs, 1)
     rows = [row(f"sample:mill, job {number}", "", job.problem) for number, job in jobs]
-    rows += [row("paper5600", "73.1 (73, 10)", read("orders/paper5600.txt", setup_cost="0.01"))]
-    rows += [
-        row(Path(case["file"]).stem, case["best_known"], read(case["file"]))
-        for case in references("optima.csv")
-        if "minlp" in case["file"]
-    ]
+    paper = read_orders(need("trimloss/orders/paper5600.txt"), setup_cost="0.01").problem
+    rows += [row("paper5600", "73.1 (73, 10)", paper)]
+    rows += [row(name, best, problem) for name, (problem, best) in minlplib().items()]
     title = "The mill, paper5600 with setups at 0.01, and MINLPLib, 10 s: cost (reels, patterns)"
     table(title, ["Order", "Best known", "Found", "Bound", "s"], rows)
 
 
 def reels() -> None:
     def row(family: str, seconds: float, step: int = 1) -> list[object]:
-        cases = [r for r in references("optima.csv") if family in r["file"].split("/")][::step]
-        runs = [timed(read(case["file"]), seconds) for case in cases]
-        above = [
-            run.reels - int(case["best_known"]) for (run, _), case in zip(runs, cases, strict=True)
-        ]
+        cases = list(fewest_reels(family).items())[::step]
+        runs = [timed(read_orders(file).problem, seconds) for file, _ in cases]
+        above = [run.reels - best for (run, _), (_, best) in zip(runs, cases, strict=True)]
         proved = sum(run.status == "optimal" for run, _ in runs)
         times = [taken for _, taken in runs]
         spread = f"{median(times):.2f}", f"{max(times):.2f}"
         return [family, seconds, len(cases), above.count(0), proved, max(above), *spread]
 
-    columns = [
-        "Set",
-        "Limit s",
-        "Files",
-        "At the optimum",
-        "Proved",
-        "Most reels above",
-        "Median s",
-        "Most s",
-    ]
-    families = [
-        ("fiber", 2),
-        ("orders", 2),
-        ("Falkenauer_U", 10, 2),
-        ("Falkenauer_T", 10, 2),
-        ("Waescher", 2),
-        ("Hard28", 2),
-    ]
+    columns = ["Set", "Limit s", "Files", "At the optimum", "Proved", "Most reels above"]
+    families = [("fiber", 2), ("orders", 2), ("bpplib/Waescher", 2), ("bpplib/Hard28", 2)]
+    families += [("bpplib/Falkenauer_U", 10, 2), ("bpplib/Falkenauer_T", 10, 2)]
+    columns += ["Median s", "Most s"]
     table("Fewest reels, `auto`", columns, (row(*family) for family in families))
 
 
 def large() -> None:
-    def row(stock: int, low: int, high: int, setup: int, seconds: int) -> list[object]:
+    def rows(stock: int, low: int, high: int, setup: int, seconds: int) -> Iterator[list[object]]:
         rng = np.random.default_rng(1)
         sizes = rng.choice(np.arange(low, high), 500, replace=False)
         counts = 1 + rng.multinomial(100_000 - 500, rng.dirichlet(np.ones(500)))
@@ -293,10 +267,15 @@ def large() -> None:
             file = Path(scratch, "orders.csv")
             np.savetxt(file, np.c_[sizes, counts], "%d", ",", header="width,quantity", comments="")
             rules = "--stock-width", stock, "--setup-cost", setup, "--time-limit", seconds
-            output, taken, memory = command("plan", file, *rules, "--seed", 1, "--json")
-        result = json.loads(output)
-        found = result["status"], result["reels"], len(result["patterns"]), f"{result['gap']:.3%}"
-        return [stock, f"{low}-{high}", setup, seconds, *found, f"{taken:.1f}", f"{memory:.0f}"]
+            for name, path in [("this", "")] + [("release", RELEASE)] * bool(RELEASE):
+                line = "plan", file, *rules, "--seed", 1, "--json"
+                output, taken, memory = command(*line, PYTHONPATH=path)
+                result = json.loads(output)
+                found = result["status"], result["reels"], len(result["patterns"])
+                spent = f"{result['gap']:.3%}", f"{taken:.1f}", f"{memory:.0f}"
+                yield [stock, f"{low}-{high}", setup, seconds, name, *found, *spent]
+                if result["status"] == "optimal":
+                    break
 
     cases = [
         (10_000, 300, 4_000, 0, 30),
@@ -305,19 +284,9 @@ def large() -> None:
         (5_600, 1_000, 2_500, 0, 2),
         (10_000, 300, 4_000, 1, 30),
     ]
-    columns = [
-        "Stock",
-        "Widths",
-        "Setup",
-        "Limit s",
-        "Status",
-        "Reels",
-        "Patterns",
-        "Gap",
-        "s",
-        "MB, at most",
-    ]
-    table("500 widths and 100,000 pieces, as a command", columns, (row(*case) for case in cases))
+    columns = ["Stock", "Widths", "Setup", "Limit s", "Copy", "Status", "Reels", "Patterns", "Gap"]
+    found = (row for case in cases for row in rows(*case))
+    table("500 widths and 100,000 pieces, as a command", [*columns, "s", "MB, at most"], found)
 
 
 def start() -> None:
@@ -333,14 +302,14 @@ def start() -> None:
 
 
 def main() -> None:
-    every = thesis, direct, fibre, costs, widths, setups, known, tight, reels, large, start
+    every = thesis, fibre, costs, widths, unseen, setups, known, tight, tighter, reels, large, start
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}")
     chosen = parser.parse_args().parts or list(parts)
     if unknown := set(chosen) - set(parts):
         parser.error(f"unknown part {unknown.pop()!r}")
-    for problem in (read_orders("sample:mill").jobs[0].problem, tight_book(1_001)):
+    for problem in (read_orders("sample:mill").jobs[0].problem, KINDS["grown"](1)):
         plan(problem, max_evals=500)  # compiles and loads
     for name in chosen:
         parts[name]()

@@ -113,8 +113,9 @@ def test_a_tree_with_too_many_children_proves_nothing_and_sweeps_take_over(monke
 def test_no_box_around_a_known_shape_loses_it_and_the_shape_is_filled(seed, monkeypatch):
     monkeypatch.setattr(sweep, "REACH", (10, 100)[seed % 5 > 1])
     known, rng = planted(seed), np.random.default_rng(seed)
-    search = sweep.Sweep(started(known.problem, seed % 4), len(known.patterns), math.inf)
-    facts, (covers, state, stack) = search._facts, search._idle.get()
+    incumbent = started(known.problem, seed % 4)
+    branch = sweep.Branch.of(incumbent.instance, incumbent.duals.piece, len(known.patterns))
+    _, facts, covers, state, stack = branch
     widths = sorted(stock.width for stock in known.problem.stocks)
     slots = sorted((-p.runs, widths.index(p.stock_width)) for p in known.patterns)
     shape = np.abs(slots).T.repeat(2, axis=0)

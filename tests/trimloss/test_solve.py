@@ -222,7 +222,9 @@ def test_the_front_trades_reels_for_patterns():
 
 def test_the_fewest_reels_of_the_published_orders_are_proved(data, references):
     known = references["reels"]
-    cases = [(f"{set_}/{name}", n) for set_ in ("fiber", "orders") for name, n in known[set_].items()]
+    cases = [
+        (f"{set_}/{name}", n) for set_ in ("fiber", "orders") for name, n in known[set_].items()
+    ]
     assert len(cases) == 27
     for name, reels in cases:
         problem = read_orders(data / f"trimloss/{name}.txt").problem

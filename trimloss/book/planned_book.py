@@ -34,6 +34,7 @@ class PlannedBook:
 
     @property
     def parts(self) -> list[tuple[Job, Result]]:
+        """Each job of the book, with its result."""
         return list(zip(self.book.jobs, self.results, strict=True))
 
     @property
@@ -53,6 +54,7 @@ class PlannedBook:
 
     @property
     def status(self) -> Status:
+        """The worst status of any job: "infeasible", "unknown", "feasible" or "optimal"."""
         return _WORST_FIRST[min(_WORST_FIRST.index(result.status) for result in self.results)]
 
     @property
@@ -63,6 +65,7 @@ class PlannedBook:
 
     @property
     def method(self) -> str:
+        """What found the plans: "de", "exact", or "de+exact" if it took both."""
         methods = {part for result in self.results for part in result.method.split("+")}
         return "+".join(sorted(methods))
 
@@ -80,14 +83,17 @@ class PlannedBook:
 
     @property
     def reels(self) -> int | None:
+        """The reels that all jobs cut, or `None` if a job has no plan."""
         return sum(plan.reels for _, plan in self.plans) if self.complete else None
 
     @property
     def cost(self) -> float | None:
+        """The cost of all jobs, or `None` if a job has no plan."""
         return float(sum(plan.cost for _, plan in self.plans)) if self.complete else None
 
     @property
     def bound(self) -> float | None:
+        """A cost that no plan of the book can be below, or `None` if none is known."""
         if self.status == "optimal":
             return self.cost
         bounds = [result.bound for result in self.results if result.bound is not None]
@@ -97,6 +103,7 @@ class PlannedBook:
 
     @property
     def gap(self) -> float | None:
+        """The fraction of the cost that a better plan could save at most, if that is known."""
         if self.cost is None or self.bound is None:
             return None
         return max(self.cost - self.bound, 0.0) / self.cost if self.cost else 0.0
@@ -115,6 +122,7 @@ class PlannedBook:
 
     @property
     def knife_moves(self) -> int:
+        """The knives that are set or moved over the whole running order."""
         return sum(step.knife_moves for step in self.steps)
 
     @cached_property
@@ -127,6 +135,11 @@ class PlannedBook:
         return tuple(running_order(self.book, plans, turns, self.kept))
 
     def steps_of(self, job: Job) -> list[Step]:
+        """Return the steps of one job, in running order.
+
+        Args:
+            job: One of the book's jobs.
+        """
         return [step for step in self.steps if step.job is job]
 
     @cached_property

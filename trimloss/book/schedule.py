@@ -31,13 +31,13 @@ class Schedule(PlannedBook):
     """
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan file, as JSON types. Patterns and orders name their job."""
+        """Return the plan file, as JSON types. Patterns and orders name their job."""
         return plan_document(self)
 
     def to_frame(self) -> "DataFrame":
-        """The cutting list: a row for each position of each pattern, with its knife and order."""
+        """Return the cutting list, with a row for each position across each pattern."""
         return cutting_list(self).to_frame()
 
     def to_frames(self) -> "dict[str, DataFrame]":
-        """Every table of the workbook, by the name of its sheet."""
+        """Return every table of the workbook, by the name of its sheet."""
         return to_frames(plan_sheets(self))

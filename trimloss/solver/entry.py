@@ -38,13 +38,23 @@ def plan(
         problem: The orders, the stock and the rules.
         method: "de" searches by DE alone, guided and bounded by an LP; "exact" uses no DE; "auto"
             combines them.
-        encoding: "direct" is Ali's integer model, searched by DE alone.
+        encoding: "decoder" is the usual search. "direct" is Ali's integer model, searched by DE
+            alone.
         algorithm: A name from `desuite algorithms`, or an object such as `DE(scale=0.7)`.
         seed: With `max_evals` and no time limit, the same seed gives the same plan.
-        time_limit: The most seconds, not counting compilation.
+        time_limit: The most seconds, not counting compilation, or a `Deadline` that can be
+            cancelled.
         max_evals: The most vectors that DE decodes, on one thread.
         workers: A number of threads, or -1 for all cores.
         progress: Gets the result so far as the plan or the bound improves, from any thread.
+
+    Returns:
+        The best plan that was found, with its status and its bound. If there is no plan, the
+        result's `reason` says why.
+
+    Raises:
+        InputError: An argument is out of range, or the orders need more patterns than a plan may
+            have.
     """
     from ..model.instance import Instance  # numba is slow to import
     from .planner import Planner

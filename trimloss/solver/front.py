@@ -25,10 +25,24 @@ def tradeoff(
     workers: int = 1,
     progress: Callable[[Result], object] | None = None,
 ) -> list[Result]:
-    """The plans that no other beats in both patterns and cost, fewest patterns first.
+    """Find the plans that no other beats in both patterns and cost.
 
     Setups are free here, so a cost is that of reels and surplus, and a status and a bound speak
-    of the plans with no more patterns. With no plan, the one result gives the reason.
+    of the plans with no more patterns.
+
+    Args:
+        problem: The orders, the stock and the rules.
+        method, algorithm, seed, time_limit, max_evals, workers: As for `plan`. The limits are those
+            of the whole front.
+        progress: Gets the latest result under any limit on patterns, from any thread.
+
+    Returns:
+        A result for each plan, fewest patterns first. If there is no plan, there is one result,
+        whose `reason` says why.
+
+    Raises:
+        InputError: An argument is out of range, or the orders need more patterns than a plan may
+            have.
     """
     from .pattern_limits import trace_front
     from .planner import Planner  # numba is slow to import
