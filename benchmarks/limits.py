@@ -34,12 +34,14 @@ COMMANDS = [
     "nnclassify train rows.csv -o out.json",
     "nnclassify train rows.csv -o out.json --hidden 12 --report out.html",
     "nnclassify evaluate rows.csv --no-baselines",
+    "nnclassify evaluate rows.csv --folds 5",
     "nnclassify validate rows.csv --rows 150",
     f"desuite minimize model.py:cost --bounds -5:5 --dimension 30 {ENDLESS}",
     f"desuite minimize model.py:cost --bounds -5:5 --dimension 30 --report out.html {ENDLESS}",
+    f"desuite minimize model.py:slow --bounds -5:5 --dimension 3 {ENDLESS}",
     f"desuite minimize model.py:slow --bounds -5:5 --dimension 3 --workers 2 {ENDLESS}",
     "desuite study ali --algorithm de,jade --runs 500 --max-evals 3000",
-    "desuite study ali --algorithm de,jade --runs 500 --max-evals 3000 --report out.html",
+    "desuite study cec2006/g01 cec2006/g02 --algorithm de,jade --runs 500 --report out.html",
 ]
 MODEL = """\
 import time
@@ -49,7 +51,7 @@ def cost(x):
     return np.sum(x * x - 10 * np.cos(7 * x) * np.roll(x, 1))
 
 def slow(x):
-    time.sleep(0.2)
+    time.sleep(0.7)
     return cost(x)
 """
 

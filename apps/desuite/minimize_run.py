@@ -88,6 +88,7 @@ def run(
             algorithm=search.algorithm or "auto",
             max_evals=search.max_evals,
             time_limit=timing.allowance(search.time_limit, pictures=pictures).start(),
+            punctual=search.time_limit is not None,
             seed=search.seed,
             workers=pool,
             batch_size=search.batch_size,

@@ -1,5 +1,7 @@
 """What the commands do to end in time. How near they come is for benchmarks/limits.py to show."""
 
+import sys
+
 import numpy as np
 import pytest
 
@@ -82,3 +84,35 @@ def test_tune_leaves_the_rest_of_a_generation_untried_and_uncounted():
     tuning = tune(40 + 100 * truth, truth, time_limit=0, seed=1)
     assert tuning.evaluations == 4
     assert tuning.dice > 0.9
+
+
+HANGS = """
+import pathlib, sys, time
+
+def cost(x):
+    try:
+        pathlib.Path("answered").touch(exist_ok=False)
+    except FileExistsError:
+        time.sleep(600)
+    return 7.0
+
+if __name__ == "__main__":
+    print(cost(0))
+"""
+
+
+@pytest.mark.parametrize(
+    ("objective", "more"),
+    [
+        ("hangs.py:cost", ()),
+        ("hangs.py:cost", ("--workers", 1, "--checkpoint", "run.ckpt")),
+        (f'"{sys.executable}" hangs.py', ()),
+    ],
+)
+def test_minimize_abandons_an_evaluation_that_outlasts_the_limit(
+    cli, tmp_path, monkeypatch, objective, more
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "hangs.py").write_text(HANGS)
+    done = cli("desuite", "minimize", objective, "--bounds=0:1", "--time-limit=3", "--json", *more)
+    assert (done.json["fun"], done.json["nfev"], done.json["stop"]) == (7, 1, "time_limit")
