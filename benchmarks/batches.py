@@ -21,7 +21,7 @@ BUDGET, TOLERANCE, INSTANCES = 2000, 1e-4, (11, 12, 13)
 """The budget is in evaluations a variable."""
 FUNCTIONS = (1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 14)
 """Those that one worker solves within the budget."""
-SLEEP = 0.02
+SLEEP = 0.05
 
 
 def simulated(function: int, n: int, instance: int, workers: int) -> tuple[int, int]:
