@@ -131,7 +131,8 @@ class Feeder:
                 if vectorized:
                     outputs.append(function(points))
                     continue
-                due = clock() + PIECE_SECONDS
+                # The first value is counted at once, so that a run that is cut short has it.
+                due = clock() + PIECE_SECONDS if optimizer._run.nfev else -math.inf
                 for point in points:
                     outputs.append(function(point))
                     if clock() > due:  # The time limit must not wait for the rest of a slow batch.

@@ -266,7 +266,8 @@ def _run_fold(
     deadline = fold.time.start()
     seen, unseen = data.take(fold.training), data.take(fold.test)
     others = baseline_answers(seen, unseen, deadline.share(BASELINES_SHARE)) if baselines else {}
-    own = deadline.share() if deadline.remaining >= fold.time.least else Deadline(fold.time.least)
+    due = (1 - BASELINES_SHARE) * deadline.seconds  # A baseline's first iteration may overrun.
+    own = deadline.share() if deadline.remaining >= due else Deadline(due)
     training = fit(seen, settings, fold.seed, own)
     model, costs = training.model, training.scores.costs
     ours = Answers(

@@ -93,7 +93,7 @@ def cost(x):
     try:
         pathlib.Path("answered").touch(exist_ok=False)
     except FileExistsError:
-        time.sleep(600)
+        time.sleep(60)
     return 7.0
 
 if __name__ == "__main__":
@@ -114,5 +114,5 @@ def test_minimize_abandons_an_evaluation_that_outlasts_the_limit(
 ):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "hangs.py").write_text(HANGS)
-    done = cli("desuite", "minimize", objective, "--bounds=0:1", "--time-limit=3", "--json", *more)
+    done = cli("desuite", "minimize", objective, "--bounds=0:1", "--time-limit=2", "--json", *more)
     assert (done.json["fun"], done.json["nfev"], done.json["stop"]) == (7, 1, "time_limit")
