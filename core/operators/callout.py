@@ -8,6 +8,7 @@ from greenlet import getcurrent, greenlet
 
 from ..algorithm import Search
 from ..arrays import Floats
+from ..blas import ONE_THREAD
 from ..population import Population
 
 T = TypeVar("T")
@@ -34,7 +35,8 @@ def calling_out(solver: Callable[[Evaluate], T]) -> Search[T]:
         repaired = not np.may_share_memory(batch.x, message) and (batch.x != message).any()
         answers.append(batch if repaired else _with_points(batch, _AS_ASKED))
         if coroutine.parent is getcurrent():
-            message = coroutine.switch(batch)
+            with ONE_THREAD:
+                message = coroutine.switch(batch)
         else:
             coroutine, message = _started(solver, answers)
     return message
@@ -43,9 +45,11 @@ def calling_out(solver: Callable[[Evaluate], T]) -> Search[T]:
 def _started(solver: Callable[[Evaluate], Any], answers: list[Population]) -> tuple[greenlet, Any]:
     """The solver after these answers, and its next points or its result."""
     coroutine = greenlet(solver)
-    message = coroutine.switch(_evaluate)
-    for batch in answers:
-        message = coroutine.switch(_with_points(batch, message) if batch.x is _AS_ASKED else batch)
+    with ONE_THREAD:
+        message = coroutine.switch(_evaluate)
+        for batch in answers:
+            answer = _with_points(batch, message) if batch.x is _AS_ASKED else batch
+            message = coroutine.switch(answer)
     return coroutine, message
 
 

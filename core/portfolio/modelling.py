@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 from ..algorithm import Search
 from ..arrays import Floats, Ints
+from ..blas import ONE_THREAD
 from ..operators.initialization import central_point
 from ..operators.precision import Precision
 from ..operators.quadratic import Quadratic
@@ -101,7 +102,7 @@ class Modelling:
             yield from self._explore_axes(run)
             self.radius *= FIRST_STEP
             return False
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), ONE_THREAD:
             proposal = self._propose(run)
         if proposal is None:
             return True

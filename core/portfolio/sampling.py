@@ -1,6 +1,7 @@
 """Covariance-learning sampling: for variables that interact, and for rugged slopes."""
 
 import math
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..algorithm import Search
 from ..arrays import Floats, Ints
+from ..blas import ONE_THREAD
 from ..jit import lean_kernel
 from ..operators.covariance import Gaussian
 from ..population import Population
@@ -25,6 +27,9 @@ NARROW_PENALTY, WIDE_PENALTY = 0.1, 100
 """The weights of a point's distance from the box: in standard deviations, and in its widths."""
 PATIENCE = 40
 """Generations without a record that end a run; more if a sample is small for its dimension."""
+UNTHREADED = 60_000
+"""BLAS keeps to one thread by itself in a product of so many multiplications."""
+_AS_IT_IS = nullcontext()
 
 LOW, HIGH, LEAST, MOST = range(4)
 Key = tuple[float, float]
@@ -58,7 +63,9 @@ class Sampling:
         if self.limits is None:
             self.limits = self._limits(run.space)
         deviations = gaussian.confine(self.limits[LEAST], self.limits[MOST])
-        drawn, normals = gaussian.sample(run.rng)
+        large = len(gaussian.rates.weights) * len(variables) ** 2 > UNTHREADED
+        with ONE_THREAD if large else _AS_IT_IS:
+            drawn, normals = gaussian.sample(run.rng)
         origin = best.x[0] if self.origin is None else self.origin
         points, penalties = np.empty((len(drawn), len(origin))), np.zeros(len(drawn))
         strayed = _place(points, penalties, origin, variables, drawn, deviations, self.limits)
@@ -66,7 +73,8 @@ class Sampling:
         order = ranking = batch.ranking()
         if strayed:
             order = ranking[(np.arange(len(ranking)) / len(ranking) + penalties[ranking]).argsort()]
-        gaussian.learn(normals.take(order, 0))
+        with ONE_THREAD if large else _AS_IT_IS:
+            gaussian.learn(normals.take(order, 0))
 
         self._note(batch, ranking, best)
         slowness = len(variables) / len(drawn)
