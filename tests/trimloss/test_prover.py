@@ -35,7 +35,7 @@ def sweep_the_last(patterns, monkeypatch):
 
 def only(kind, monkeypatch, work, swept):
     sweep_the_last(swept, monkeypatch)
-    monkeypatch.setattr(prover.Prover, "_kind", lambda self, slots: kind)
+    monkeypatch.setattr(prover.Prover, "_kinds", lambda self, slots: [kind])
     monkeypatch.setattr(sweep, "SLICE", work)
     monkeypatch.setattr(tree, "WORK_A_SLICE", 1)
 

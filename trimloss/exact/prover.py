@@ -7,7 +7,9 @@ bound on the whole cost rises step by step, and holds whenever the time runs out
 
 import math
 import threading
+from collections import deque
 
+from ..model.bounds import fewest_reels
 from ..model.budget import Budget
 from ..model.incumbent import Incumbent
 from ..model.instance import TOLERANCE
@@ -18,7 +20,10 @@ from .tree import Tree, suits_trees
 MAX_SWEPT, MAX_BRANCHED = 12, 16
 """With more patterns, a sweep or a tree would not end in any time."""
 BRANCHED_FROM = 6
-"""A sweep takes about ten times longer with each pattern. From so many on, a tree is quicker."""
+"""A sweep takes about ten times longer with each pattern. From so many on, a tree takes turns
+with it, and the first to end counts."""
+MANY_SHAPES, TREE_TURNS = 200_000, 9
+"""With more shapes the tree is nearly always the quicker, and gets so many turns to the sweep's."""
 LEAST_STEP, STEP_OF_GAP = 0.25, 0.25
 """A ceiling is this many reels, and this much of the gap, above the bound. An attempt takes many
 times longer with each reel, so small steps waste little and raise the bound early. A tree starts
@@ -30,7 +35,8 @@ class Prover:
 
     def __init__(self, incumbent: Incumbent) -> None:
         self._incumbent, instance = incumbent, incumbent.instance
-        self._attempt: Attempt | None = None
+        self._turns = deque[Attempt]()
+        """The attempts at the present step, each as often as it has a turn."""
         self._lock = threading.Lock()
         counts = instance.counts_setups and len(instance.reels) > 0
         self._sweeps = counts and suits_sweeps(instance)
@@ -40,7 +46,7 @@ class Prover:
     def can_raise_bound(self) -> bool:
         """Whether all numbers of patterns that hold the bound down are few enough to be tried."""
         incumbent = self._incumbent
-        return not incumbent.settled and self._kind(int(incumbent.weakest_counts()[-1])) is not None
+        return not incumbent.settled and bool(self._kinds(int(incumbent.weakest_counts()[-1])))
 
     def run(self, budget: Budget, slices: float = math.inf, threads: int = 1) -> None:
         """Go on until the time is up, that many slices are done, or nothing more can be proved.
@@ -50,36 +56,43 @@ class Prover:
         while slices > 0 and not budget.deadline.expired:
             slices -= 1
             with self._lock:
-                attempt = self._attempt = self._next_attempt()
+                attempt = self._next_attempt()
             if attempt is None:
                 return
             attempt.advance(budget.deadline, threads)
 
     def _next_attempt(self) -> Attempt | None:
-        incumbent, attempt = self._incumbent, self._attempt
-        if attempt is not None and attempt.lost:
+        incumbent, turns = self._incumbent, self._turns
+        if any(attempt.lost for attempt in turns):
             self._trees = False
+        weakest = incumbent.weakest_counts()
         if not self.can_raise_bound:
             return None
-        weakest = incumbent.weakest_counts()
-        slots = attempt.slots if attempt and attempt.slots in weakest else int(weakest[0])
-        kind = self._kind(slots)
-        if attempt and not attempt.done and attempt.slots == slots and type(attempt) is kind:
-            return attempt
-        return kind and kind(incumbent, slots, _next_ceiling(incumbent, slots, kind))
+        slots = turns[0].slots if turns and turns[0].slots in weakest else int(weakest[0])
+        kinds = self._kinds(slots)
+        going = {type(each) for each in turns if each.slots == slots and not each.done}
+        if going != set(kinds):
+            ceiling = _next_ceiling(incumbent, slots, close=Tree in kinds)
+            attempts = {kind: kind(incumbent, slots, ceiling) for kind in set(kinds)}
+            self._turns = turns = deque(attempts[kind] for kind in kinds)
+        turns.rotate()
+        return turns[-1] if turns else None
 
-    def _kind(self, slots: int) -> type[Attempt] | None:
-        """A tree needs a plan, since without a ceiling its bounds rule out little."""
+    def _kinds(self, slots: int) -> list[type[Attempt]]:
+        """The kind of attempt for each turn. Without a plan, a tree would rule out little."""
+        incumbent, instance = self._incumbent, self._incumbent.instance
         swept = self._sweeps and slots <= MAX_SWEPT
-        branched = self._trees and slots <= MAX_BRANCHED and self._incumbent.best is not None
-        if branched and (slots >= BRANCHED_FROM or not swept):
-            return Tree
-        return Sweep if swept else None
+        branched = self._trees and slots <= MAX_BRANCHED and incumbent.best is not None
+        if not branched or (swept and slots < BRANCHED_FROM):
+            return [Sweep] * swept
+        reels = fewest_reels(instance, float(incumbent.materials[slots]))
+        shapes = math.comb(reels, slots - 1) * len(instance.reels) ** slots // math.factorial(slots)
+        return [Tree] * (1 if shapes <= MANY_SHAPES else TREE_TURNS) + [Sweep] * swept
 
 
-def _next_ceiling(incumbent: Incumbent, slots: int, kind: type[Attempt]) -> float:
+def _next_ceiling(incumbent: Incumbent, slots: int, *, close: bool) -> float:
     instance, bound = incumbent.instance, float(incumbent.materials[slots])
     gap = incumbent.cost - float(instance.setups[slots]) - bound
     reel = float(instance.price.max())
-    step = min(STEP_OF_GAP * gap, reel or gap) if kind is Tree else STEP_OF_GAP * gap
+    step = min(STEP_OF_GAP * gap, reel or gap) if close else STEP_OF_GAP * gap
     return bound + max(step, LEAST_STEP * reel, instance.material_grain, TOLERANCE * bound)
