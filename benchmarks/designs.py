@@ -1,7 +1,7 @@
 """Textbook designs with whole and real variables: python benchmarks/designs.py
 
 A run has 10,000 evaluations. It succeeds once it is feasible and within a ten-thousandth of the
-best known value. The last four problems were kept aside while the default was tuned.
+best known value. The last three problems were kept aside while the default was tuned.
 """
 
 import argparse
@@ -146,10 +146,10 @@ DESIGNS = {
     "gear train": Design(gears, [(12, 60)] * 4, [0, 1, 2, 3], 2.700858e-12 * NEAR),
     "speed reducer": Design(reducer, SHAFTS, [2], 2994.471 * NEAR),
     "welded beam": Design(beam, [(0.1, 2), (0.1, 10), (0.1, 10), (0.1, 2)], [], 1.724852 * NEAR),
-    "concrete beam": Design(concrete, [(0, 10), (28, 40), (5, 10)], [0, 1], 359.208 * NEAR),
     "process synthesis": Design(
         synthesis, [(0, 1.2), (0, 1.8), (0, 2.5)] + [(0, 1)] * 4, [3, 4, 5, 6], 4.579582 * NEAR
     ),
+    "concrete beam": Design(concrete, [(0, 10), (28, 40), (5, 10)], [0, 1], 359.208 * NEAR),
     "whole coils": Design(coil, [(0.05, 2), (0.25, 1.3), (2, 15)], [2], 0.012666 * NEAR),
     "change gears": Design(change_gears, [(20, 80)] * 4, [0, 1, 2, 3], 7.576464e-14 * NEAR),
 }

@@ -26,9 +26,9 @@ class Rates:
     """The weights and learning rates that follow from a dimension and a sample size."""
 
     weights: Floats
-    """For the covariance, from best to worst. The worse half is negative."""
+    """The weights for the covariance, from the best point to the worst. Half are negative."""
     parents: Floats
-    """For the mean: the positive weights, and zeros."""
+    """The weights for the mean, which are the positive ones and then zeros."""
     mass: float  # mu_eff
     step_path: float  # c_sigma
     damping: float  # d_sigma

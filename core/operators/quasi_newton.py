@@ -53,7 +53,7 @@ def quasi_newton(
 
 
 class _Descent:
-    """Counted evaluations, and the `best` of them."""
+    """One descent. It counts its evaluations, and keeps the `best` of them."""
 
     def __init__(
         self, run: Run, start: Population, left: float, precision: Precision | None, central: bool
@@ -100,10 +100,8 @@ class _Descent:
             if self._left < 1 or not descent < 0:
                 break
             points = _moved(point.x, direction, length, space.low, space.high, self._free)
-            if (
-                found is not None and points.tobytes() == found.x.tobytes()
-            ):  # The box is in the way.
-                break
+            if found is not None and points.tobytes() == found.x.tobytes():
+                break  # The box is in the way.
             trial = self._counted((yield points))
             rise, promised = (trial.f.item(0) - value) / unit, length * descent
             if length < least:

@@ -17,7 +17,7 @@ with exact values, gradient steps get further, and take a hundredth of the time.
 
 class Due(NamedTuple):
     share: float
-    """Of the evaluations, relative to the other methods."""
+    """The method's share of the evaluations, relative to the other methods' shares."""
     wait: int
     """About how many evaluations a variable pass before its first turn."""
 

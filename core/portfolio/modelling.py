@@ -31,7 +31,7 @@ PATIENCE = 16
 GOOD, POOR = 0.4, 0.03
 """A step that gains this share of what the model promised widens the region, or has failed."""
 WIDENING, NARROWEST = 2, 0.56
-"""The new radius is this many times a good step, but at least that share of the old radius."""
+"""The new radius is this many times a good step, but at least the second figure times the old."""
 SHRINKAGE, PROBE_SHRINKAGE = 0.83, 0.95
 """What a failure leaves of the radius: if the model is to blame, and if its points are. It shrinks
 slowly, since a small region sees only the nearest ripple."""
@@ -91,7 +91,7 @@ class Modelling:
     hessian: Floats | None = None
     stalled: int = 0
     bend: float = 0.0
-    """That of the scale on which the values are most like a quadratic."""
+    """How far the scale is bent on which the values are most like a quadratic."""
 
     def advance(self, run: Run, best: Population) -> Search[bool]:
         n = len(self.variables)
