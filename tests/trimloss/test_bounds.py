@@ -233,9 +233,8 @@ def test_a_bound_on_the_whole_cost_is_not_lifted_by_the_rounding_of_dear_setups(
 
 
 @pytest.mark.parametrize("setup", [0, 1])
-def test_a_better_plan_may_lose_the_whole_gap_in_one_layout(setup, monkeypatch):
+def test_a_better_plan_may_lose_the_whole_gap_in_one_layout(setup):
     """By width, these orders need 1.4 reels. Both plans of two lose at least 0.5 in one reel."""
-    monkeypatch.setattr(milp, "FEW_PATTERNS", 0)
     incumbent = incumbent_of([(5, 2), (4, 1)], [10], overrun=0, setup_cost=(setup, 0))
     incumbent.offer(Cutting(np.array([0, 0]), np.eye(2, dtype=np.int64), np.array([2, 1])), "de")
     budget = Budget(Deadline())

@@ -60,14 +60,9 @@ def test_every_method_agrees_with_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(20))
-@pytest.mark.parametrize(
-    "settings",
-    [{"FEW_PATTERNS": 3}, {"FEW_PATTERNS": 0}, {"FEW_PATTERNS": 0, "MAX_COLUMNS": 1}],
-    ids=["slots", "layouts", "layouts in wide bands"],
-)
-def test_each_model_alone_agrees_with_brute_force(seed, settings, monkeypatch):
-    for name, value in settings.items():
-        monkeypatch.setattr(milp, name, value)
+@pytest.mark.parametrize("columns", [4_000, 1], ids=["narrow bands", "wide bands"])
+def test_the_model_alone_agrees_with_brute_force(seed, columns, monkeypatch):
+    monkeypatch.setattr(milp, "MAX_COLUMNS", columns)
     problem = random_problem(seed)
     problem = replace(problem, rules=replace(problem.rules, max_patterns=3))
     incumbent, budget = Incumbent(Instance.of(problem)), Budget(Deadline())

@@ -35,13 +35,17 @@ def sweep_the_last(patterns, monkeypatch):
 
 def only(kind, monkeypatch, work, swept):
     sweep_the_last(swept, monkeypatch)
-    monkeypatch.setattr(prover.Prover, "_kinds", lambda self, slots: [kind])
+    monkeypatch.setattr(prover.Prover, "_kinds", lambda self, slots: [kind] * self._sweeps)
     monkeypatch.setattr(sweep, "SLICE", work)
     monkeypatch.setattr(tree, "WORK_A_SLICE", 1)
 
 
+FREE_REELS = 839
+"""In this order a lot costs nothing, and a tree's fixed patterns can spend more than all."""
+
+
 @KINDS
-@pytest.mark.parametrize("seed", seeds(150))
+@pytest.mark.parametrize("seed", sorted({*seeds(150), FREE_REELS}))
 def test_attempts_alone_agree_with_brute_force_and_their_bounds_hold_at_every_pause(
     seed, kind, monkeypatch
 ):

@@ -1,1 +1,1 @@
-"""The linear relaxation and the mixed-integer models, which give bounds, plans and proofs."""
+"""The linear relaxation and the mixed-integer model, which give bounds, plans and proofs."""

@@ -1,4 +1,4 @@
-"""Choosing and solving an exact model. Each looks only for plans cheaper than the incumbent's."""
+"""Choosing the layouts of a model, and solving it for a plan cheaper than the incumbent."""
 
 import math
 
@@ -11,16 +11,12 @@ from ..model.budget import Budget
 from ..model.incumbent import Incumbent
 from ..model.instance import Cutting, round_up
 from ..model.layouts import all_layouts
-from .models import CuttingModel, LayoutModel, SlotModel
+from .layout_model import LayoutModel
 
 MAX_LAYOUTS, MAX_LAYOUTS_WITH_SETUPS = 20_000, 3_000
 MAX_POOLED, MAX_POOLED_WITH_SETUPS = 3_000, 300
 """The most layouts in a model over a pool. With no clock to stop it, a tenth."""
 MAX_COLUMNS = 4_000
-MAX_PRODUCTS = 3_000
-"""Variables that linearise the slot model. HiGHS gets nowhere with more."""
-FEW_PATTERNS = 3
-"""With no more than these, the slot model is the quicker."""
 MAX_TERMS, TERMS_A_SECOND = 100_000, 30_000
 """Building a model cannot be interrupted, so its size is held to the time that is left."""
 MAX_NODES = 200
@@ -29,26 +25,21 @@ MAX_NODES = 200
 
 def complete_model(
     incumbent: Incumbent, budget: Budget, *, small: bool = False
-) -> CuttingModel | None:
+) -> LayoutModel | None:
     """A model that holds a best plan if that beats the incumbent's, unless it would be too large.
 
     With `small`, only one that is likely to be solved within seconds.
     """
-    instance, patterns = incumbent.instance, _most_patterns(incumbent)
-    scale = 0.1 if small else 1
-    products = patterns * len(instance.size) * instance.longest_run.bit_length()
-    slots_fit = products <= min(MAX_PRODUCTS * scale, _affordable_terms(budget) / 10)
-    if not (slots_fit and patterns <= FEW_PATTERNS):
-        most = MAX_LAYOUTS_WITH_SETUPS if instance.counts_setups else MAX_LAYOUTS
-        layouts = _promising_layouts(
-            incumbent, min(int(most * scale), 5_000_000 // len(instance.size))
-        )
-        if layouts is not None and np.count_nonzero(layouts.counts) <= _affordable_terms(budget):
-            return _layout_model(incumbent, budget, layouts)
-    return SlotModel(instance, patterns, _cutoff(incumbent)) if slots_fit else None
+    instance = incumbent.instance
+    most = MAX_LAYOUTS_WITH_SETUPS if instance.counts_setups else MAX_LAYOUTS
+    most //= 10 if small else 1
+    layouts = _promising_layouts(incumbent, min(most, 5_000_000 // len(instance.size)))
+    if layouts is None or np.count_nonzero(layouts.counts) > _affordable_terms(budget):
+        return None
+    return _layout_model(incumbent, budget, layouts)
 
 
-def pool_model(incumbent: Incumbent, budget: Budget, layouts: Cutting) -> CuttingModel:
+def pool_model(incumbent: Incumbent, budget: Budget, layouts: Cutting) -> LayoutModel:
     """A model over as many of the first `layouts` as time allows. It proves nothing."""
     keys = [key.tobytes() for key in np.column_stack([layouts.stock, layouts.counts])]
     first = {key: row for row, key in reversed(list(enumerate(keys)))}
@@ -62,7 +53,7 @@ def pool_model(incumbent: Incumbent, budget: Budget, layouts: Cutting) -> Cuttin
 
 
 def solve(
-    incumbent: Incumbent, model: CuttingModel, budget: Budget, method: str, *, complete: bool
+    incumbent: Incumbent, model: LayoutModel, budget: Budget, method: str, *, complete: bool
 ) -> None:
     """Post the model's plans to the incumbent, and its bound if it is `complete`."""
     names = [variable.name for variable in model.problem.variables()]

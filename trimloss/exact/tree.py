@@ -127,9 +127,10 @@ class Tree(Attempt):
         Those nearest to the longest run of the LP's solution come first.
         """
         rest, money = node.rest, self._money - node.paid
+        if money < 0:
+            return None
         if not (rest.least.any() or rest.min_reels):
-            if money >= 0:
-                self._offer(node.fixed)
+            self._offer(node.fixed)
             return None
         if fewest_patterns(rest) > rest.max_patterns or self._incumbent.duals.on(rest) > money:
             return None
