@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 from .clock import CLOCK, WALL, Deadline
 
-SURE_SHARE = 0.25
+SURE_SHARE = 1 / 6
 """A search gets this share of its time limit however late it starts, so that it has an answer."""
 
 

@@ -31,7 +31,7 @@ LEAST_SCALE, MOST_SCALE = 0.8, 4
 """With less of the automatic width, Otsu's threshold may fall into the noise of the background."""
 SECONDS = 120.0
 """The time limit if neither a time nor a budget is given. Only large examples reach it."""
-SCORING_FACTOR, MOST_FOR_SCORING = 5, 0.6
+SCORING_FACTOR, MOST_FOR_SCORING = 7, 0.7
 """Reading the masks prepares each image once. Scoring the recipe takes about so many times as
 long, and that much of the time limit is kept for it, up to this share. If that is too
 little, the smoothing is not made to follow the noise, which saves half of the work."""

@@ -46,7 +46,7 @@ STARTS: list[dict[str, Any]] = [
 ]
 """The first population has plain Otsu and the pipelines that a person would try."""
 SURE_TRIALS = 4
-"""So many of a generation are tried even when time is up, so that there is a fair answer."""
+"""So many recipes are tried even when time is up, so that there is a fair answer."""
 ALGORITHM = JDE(strategy="best/1/bin", population_size=16)
 """An evaluation takes milliseconds, so a few hundred have to do, and the search is greedy."""
 
@@ -78,19 +78,19 @@ def search_recipe(
 
     def cost(trial: tuple[int, Floats]) -> float:
         position, point = trial
-        if position >= SURE_TRIALS and deadline.expired:
+        if (tried or position >= SURE_TRIALS) and deadline.expired:
             return math.inf
         recipe = decoded(point)
         return price(recipe) - dice([judge.overlaps(recipe) for judge in judges])
 
     def costs(points: Floats) -> list[float]:
         """A generation may take seconds, so its rest is left untried when time is up."""
-        nonlocal untried
+        nonlocal tried
         found = list(in_order(cost, list(enumerate(points)), threads))
-        untried += found.count(math.inf)
+        tried += len(found) - found.count(math.inf)
         return found
 
-    untried = 0
+    tried = 0
     result = minimize(
         costs,
         [(0, len(ladder) - 1) for ladder in ladders],
@@ -102,7 +102,7 @@ def search_recipe(
         time_limit=deadline,
         seed=controls.seed,
     )
-    return decoded(result.x), result.nfev - untried
+    return decoded(result.x), tried
 
 
 def price(recipe: Recipe) -> float:

@@ -48,8 +48,8 @@ def test_the_time_before_the_search_is_charged(fake):
     assert deadline.expired
 
 
-def test_a_late_search_still_gets_a_quarter_of_the_limit_however_slow_the_loading(fake):
-    deadline = Allowance.of(8, spent=30).start()
+def test_a_late_search_still_gets_a_sixth_of_the_limit_however_slow_the_loading(fake):
+    deadline = Allowance.of(12, spent=30).start()
     fake.spend(10, CLOCK)
     assert deadline.remaining == 2
     fake.spend(2)
@@ -79,7 +79,7 @@ def test_tasks_pass_on_what_they_save_and_make_up_for_what_others_overran(fake):
     fake.spend(8)
     assert tasks[4].start().seconds == 2
     fake.spend(8)
-    assert tasks[4].start().seconds == 1
+    assert tasks[4].start().seconds == pytest.approx(12 / 6 / 3)
 
 
 def test_a_worker_is_charged_for_starting_and_not_credited_with_the_senders_compilation(fake):

@@ -17,8 +17,10 @@ from .shared_stock import Jobs, Sharing, deliver_most, share_out
 from .store import drawn, is_shared, overdrawn, with_less_stock
 from .ties import break_ties, has_ties
 
-_TIES_SECONDS, _TIES_SHARE = 2.0, 0.1
-"""The most time for choosing among plans of one cost, and the share that is kept back for it."""
+_TIES_SECONDS = 2.0
+"""The most time for choosing among plans of one cost."""
+_KEPT_SECONDS, _KEPT_SHARE = 0.6, 0.1
+"""The most that is kept back for that choice from a search that would use all its time."""
 _ALONE_SHARE = 0.15
 """The share of the time for a first look at each job with all the stock, if that may run short."""
 _SECOND_SHARE = 0.75
@@ -50,7 +52,8 @@ class Phases:
         self._evaluations, self._seconds = [0] * len(problems), [0.0] * len(problems)
 
     def run(self, deadline: Deadline) -> Sharing:
-        problems, solving = self._problems, deadline.share(1 - _TIES_SHARE)
+        kept = min(_KEPT_SHARE, _KEPT_SECONDS / max(deadline.remaining, _KEPT_SECONDS))
+        problems, solving = self._problems, deadline.share(1 - kept)
         if self._joint:
             warm_up()
         first = self._first_look(solving)
