@@ -32,10 +32,10 @@ def ede_vns(lab: Lab) -> None:
     rows.append(["Feasible runs", *(f"{row.feasible_rate:.0%}" for row in study.overall)])
     table("Thousands of evaluations to the target", ["Problem", *algorithms], rows)
     rates = [
-        [name, fmean(lab.repeat(drifted_rate, problem=f"cec2006/{name}"))]
+        [name, fmean(lab.repeat(last_rate, problem=f"cec2006/{name}"))]
         for name in ("g07", "g14", "g19")
     ]
-    table("The members' mean crossover rate after 100,000 evaluations", ["Problem", "jde"], rates)
+    table("The members' mean crossover rate at the end of a run", ["Problem", "jde"], rates)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,10 +49,9 @@ class Open(EDEVNS):
         return self.states[-1]
 
 
-def drifted_rate(seed: int, problem: str) -> float:
+def last_rate(seed: int, problem: str) -> float:
     algorithm, case = Open(), batched(problem)
-    options = {"max_evals": case.max_evals, "callback": lambda now: now.nfev >= 100_000}
-    minimize(**case.arguments, **options, algorithm=algorithm, seed=seed)
+    minimize(**case.arguments, algorithm=algorithm, max_evals=case.max_evals, seed=seed)
     return algorithm.states[0].settings.crossover_rate.mean()
 
 
