@@ -1,16 +1,13 @@
 """Paldrak (2016): EDE-VNS on CEC 2006 and on knapsacks."""
 
-from dataclasses import dataclass, field
 from statistics import fmean, median
 
 from printing import table
 from public import need
 
 from desuite import knapsack
-from desuite.core import EDEVNS, Deadline, minimize
-from desuite.core.algorithm import Search
-from desuite.core.algorithms.ede_vns import EDEVNSState
-from desuite.core.run import Run
+from desuite.core import Deadline
+from desuite.knapsack.search.transfer import NAMES
 
 from .batched import batched
 from .lab import PRINTED, Lab, effort, measured, printed, successes
@@ -29,30 +26,8 @@ def ede_vns(lab: Lab) -> None:
     always = (sum(successes(row[a]) == lab.runs for row in ours.values()) for a in algorithms)
     rows.append(["Solved in every run", *always])
     rows.append(["Successes", *(f"{row.success_rate:.0%}" for row in study.overall)])
-    rows.append(["Feasible runs", *(f"{row.feasible_rate:.0%}" for row in study.overall)])
+    rows.append(["Feasible runs", *(f"{row.feasible_rate:.1%}" for row in study.overall)])
     table("Thousands of evaluations to the target", ["Problem", *algorithms], rows)
-    rates = [
-        [name, fmean(lab.repeat(last_rate, problem=f"cec2006/{name}"))]
-        for name in ("g07", "g14", "g19")
-    ]
-    table("The members' mean crossover rate at the end of a run", ["Problem", "jde"], rates)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Open(EDEVNS):
-    """EDE-VNS that shows its state."""
-
-    states: list[EDEVNSState] = field(default_factory=list)
-
-    def start(self, run: Run) -> Search[EDEVNSState]:
-        self.states.append((yield from super().start(run)))
-        return self.states[-1]
-
-
-def last_rate(seed: int, problem: str) -> float:
-    algorithm, case = Open(), batched(problem)
-    minimize(**case.arguments, algorithm=algorithm, max_evals=case.max_evals, seed=seed)
-    return algorithm.states[0].settings.crossover_rate.mean()
 
 
 def single_strategies(lab: Lab) -> None:
@@ -69,14 +44,14 @@ def single_strategies(lab: Lab) -> None:
     means, always = ["Mean"], ["Feasible in every run"]
     for label, overall in zip(algorithms, study.overall, strict=True):
         claimed = [row[label] for row in thesis.values()]
-        means.append(f"{100 * (overall.feasible_rate or 0):.0f} ({fmean(claimed):.0f})")
+        means.append(f"{100 * (overall.feasible_rate or 0):.1f} ({fmean(claimed):.0f})")
         found = sum(row[label].feasible_rate == 1 for row in ours.values())
         always.append(f"{found} ({claimed.count(100)})")
     table("Per cent of runs that are feasible", ["Problem", *algorithms], [*rows, means, always])
 
 
 def knapsacks(lab: Lab) -> None:
-    """Tables 6, 8 and 10: every sixth of the 48 knapsacks, at the thesis's budget."""
+    """Tables 6, 8 and 10: every third of the 48 knapsacks, at the thesis's budget."""
 
     def row(problem: knapsack.Problem) -> list[object]:
         optimum = float(problem.known_optimum or 0)
@@ -86,10 +61,25 @@ def knapsacks(lab: Lab) -> None:
         return [problem.name, f"{optimum:,.0f}", hits, mean, f"{median(spent):,.0f}"]
 
     columns = ["Problem", "Optimum", "Runs that reach it", "Mean value", "Median evaluations"]
-    table("", columns, map(row, lab.every(6, _knapsacks())))
+    table("", columns, map(row, lab.every(3, _knapsacks())))
 
 
-def pack(seed: int, name: str) -> tuple[float, int]:
+def transfers(lab: Lab) -> None:
+    """Table 4: the transfer functions on every sixth knapsack, on a budget of 40,000."""
+
+    def gap(transfer: str) -> float:
+        return fmean(
+            100 * (1 - value / float(problem.known_optimum or 0))
+            for problem in lab.every(6, _knapsacks())
+            for value, _ in lab.repeat(pack, name=problem.name, transfer=transfer, budget=40_000)
+        )
+
+    table("", ["Transfer function", "Mean gap, %"], ([name, gap(name)] for name in NAMES))
+
+
+def pack(
+    seed: int, name: str, transfer: str = "mixed", budget: int = KNAPSACK_BUDGET
+) -> tuple[float, int]:
     """Return the value and the evaluations of a run that ends when it has the optimum."""
     problem, deadline = next(each for each in _knapsacks() if each.name == name), Deadline()
 
@@ -97,7 +87,7 @@ def pack(seed: int, name: str) -> tuple[float, int]:
         if result.value == problem.known_optimum:
             deadline.cancel()
 
-    options = {"max_evals": KNAPSACK_BUDGET, "time_limit": deadline, "progress": watch}
+    options = {"transfer": transfer, "max_evals": budget, "time_limit": deadline, "progress": watch}
     result = knapsack.solve(problem, method="de", algorithm="ede-vns", seed=seed, **options)
     return float(result.value or 0), result.evaluations
 
@@ -106,4 +96,9 @@ def _knapsacks() -> list[knapsack.Problem]:
     return knapsack.read_problems(need("knapsack/mknap2.txt"))
 
 
-PARTS = {"ede-vns": ede_vns, "single-strategies": single_strategies, "knapsacks": knapsacks}
+PARTS = {
+    "ede-vns": ede_vns,
+    "single-strategies": single_strategies,
+    "knapsacks": knapsacks,
+    "transfers": transfers,
+}
