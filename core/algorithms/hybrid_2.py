@@ -12,12 +12,8 @@ class Hybrid2(Hybrid):
     """Each generation of DE is preceded by a local search from the best member.
 
     Args:
-        population_size: The number of members.
-        scale: F, the weight of a difference in a mutation, from 0 to 2.
-        crossover_rate: CR, the chance that a trial's value comes from the mutant.
-        local_method: "SLSQP", "L-BFGS-B", or "pattern", which needs no gradient. "auto" takes SLSQP
-            up to 100 variables (300 under constraints), and L-BFGS-B above.
-        local_evals_per_variable: The most evaluations of one local search, for each variable.
+        population_size, scale, crossover_rate: As for `Hybrid1`.
+        local_method, local_evals_per_variable: As for `Hybrid1`.
 
     Raises:
         InputError: A setting is out of its range, or names an unknown choice.
