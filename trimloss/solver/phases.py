@@ -92,7 +92,7 @@ class Solvers:
             self._narrow_beams(budget.share(Share.FIRST_BEAMS))
             if self._has_long_runs:
                 self._prove(budget.share(Share.SMALL_MODEL))
-            self._sweep_on_all_cores(budget.share(self._with_plan(Share.SWEEPS)))
+            self._attempt_on_all_cores(budget.share(self._with_plan(Share.ATTEMPTS)))
             if suits_beams(self.incumbent):
                 self._prove(budget.share(Share.WITHOUT_PLAN), small=True)
                 self._wide_beams(budget.share(Share.WIDE_BEAMS))
@@ -129,7 +129,7 @@ class Solvers:
         small = partial(self._prove, small=True)
         if self._has_long_runs:
             self._beside_evolution(budget.share(Share.SMALL_MODEL), small)
-        self._sweep_in_turns(budget.share(self._with_plan(Share.SWEEPS)))
+        self._attempt_in_turns(budget.share(self._with_plan(Share.ATTEMPTS)))
         if self.incumbent.best is None or not self.prover.can_raise_bound:
             self._beside_evolution(budget.share(self._with_plan(Share.SMALL_MODEL)), small)
             self._wide_beams(budget.share(Share.WIDE_BEAMS))
@@ -179,26 +179,26 @@ class Solvers:
             budget, lambda each, rng: search_beams(self.incumbent, each.deadline, rng, attempts)
         )
 
-    def _sweep(self, budget: Budget, threads: int = 1) -> None:
+    def _attempt(self, budget: Budget, threads: int = 1) -> None:
         slices = shares.LEAST_SLICES + budget.left / shares.EVALUATIONS_A_SLICE
         self.prover.run(budget, slices, threads)
 
-    def _sweep_on_all_cores(self, budget: Budget) -> None:
+    def _attempt_on_all_cores(self, budget: Budget) -> None:
         threads = 1 if budget.repeatable else self.workers
-        self._on_all_cores(budget, lambda each, _: self._sweep(each, threads))
+        self._on_all_cores(budget, lambda each, _: self._attempt(each, threads))
 
-    def _sweep_in_turns(self, budget: Budget) -> None:
-        """Sweep beside DE, and in later turns on all cores if a proof is near."""
+    def _attempt_in_turns(self, budget: Budget) -> None:
+        """Attempt a proof beside DE, and in later turns on all cores if a proof is near."""
         incumbent, dearest = self.incumbent, self.incumbent.instance.price.max()
         for turn, near in enumerate(shares.NEAR_PROOF):
             share = 1 / (len(shares.NEAR_PROOF) - turn)
             if not self.prover.can_raise_bound or budget.deadline.expired:
                 return
             if incumbent.cost - incumbent.bound <= near * dearest:
-                self._sweep_on_all_cores(budget.share(share))
+                self._attempt_on_all_cores(budget.share(share))
                 continue
             this_turn = budget.share(share)
-            self._beside_evolution(this_turn, self._sweep)
+            self._beside_evolution(this_turn, self._attempt)
             self.evolution.run(this_turn)
 
     def _prove(self, budget: Budget, *, small: bool = False) -> bool:
@@ -223,7 +223,7 @@ class Solvers:
             and self.prover.can_raise_bound
             and not budget.repeatable
         ):
-            self._sweep(budget)
+            self._attempt(budget)
         self._prove(budget, small=budget.repeatable)
 
     def _beside_evolution(

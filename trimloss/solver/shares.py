@@ -26,8 +26,8 @@ class Share:
     """Narrow beams solve most tight orders at once. Before wide ones, no plan may be proved."""
     WIDE_BEAMS = 0.95
     """If all else has given no plan, little but another beam is likely to."""
-    SWEEPS = 0.9
-    """Sweeps find better plans as well as proofs, so they get most of the time."""
+    ATTEMPTS = 0.9
+    """Sweeps and trees find better plans as well as proofs, so they get most of the time."""
     WITHOUT_PLAN = 0.1
     """With no plan yet, a sweep or a small model ends at once or is unlikely to end at all."""
     SMALL_MODEL = 0.5
