@@ -41,7 +41,7 @@ COMMANDS = [
     f"desuite minimize model.py:slow --bounds -5:5 --dimension 3 {ENDLESS}",
     f"desuite minimize model.py:slow --bounds -5:5 --dimension 3 --workers 2 {ENDLESS}",
     "desuite study ali --algorithm de,jade --runs 500 --max-evals 3000",
-    "desuite study cec2006/g01 cec2006/g02 --algorithm de,jade --runs 500 --report out.html",
+    "desuite study ali/1 ali/9 --algorithm de,jade --runs 5000 --max-evals 3000 --report out.html",
 ]
 MODEL = """\
 import time

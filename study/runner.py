@@ -62,7 +62,9 @@ def run_study(
     require_count("runs", runs)
     require_count("the seed", seed, 0)  # Each run's seed is counted on from it.
     max_evals = checked_budget(max_evals)
-    cutoff = None if time_limit is None else Cutoff(Deadline.of(time_limit).remaining)
+    cutoff = None if time_limit is None else Deadline.of(time_limit)
+    if cutoff is not None and workers != 1:  # A deadline holds only in the process that made it.
+        cutoff = Cutoff(cutoff.remaining)
     entrants, cases = read_algorithms(algorithms), read_problems(problems, dimension)
     if tolerance is not None:
         cases = [replace(case, tolerance=tolerance) for case in cases]

@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 from ..core.algorithm import Algorithm
 from ..core.allowance import Cutoff
 from ..core.arrays import Floats
-from ..core.clock import CLOCK
+from ..core.clock import CLOCK, Deadline
 from ..core.driver import minimize
 from ..core.errors import InputError
 from ..core.fronts.search import pareto
@@ -30,7 +30,7 @@ class Task:
     budget: int
     full_budget: bool
     seed: int
-    cutoff: Cutoff | None = None
+    cutoff: Deadline | Cutoff | None = None
     """When to give up."""
 
     @property
