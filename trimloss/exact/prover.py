@@ -8,6 +8,7 @@ bound on the whole cost rises step by step, and holds whenever the time runs out
 import math
 import threading
 from collections import deque
+from collections.abc import Sequence
 
 from ..model.bounds import fewest_reels
 from ..model.budget import Budget
@@ -78,7 +79,7 @@ class Prover:
         turns.rotate()
         return turns[-1] if turns else None
 
-    def _kinds(self, slots: int) -> list[type[Attempt]]:
+    def _kinds(self, slots: int) -> Sequence[type[Attempt]]:
         """The kind of attempt for each turn. Without a plan, a tree would rule out little."""
         incumbent, instance = self._incumbent, self._incumbent.instance
         swept = self._sweeps and slots <= MAX_SWEPT
