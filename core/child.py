@@ -34,7 +34,7 @@ class Child:
             stdout=subprocess.PIPE,
             env=environment,
         )
-        self._replies: queue.SimpleQueue[tuple[Any, bool] | None] = queue.SimpleQueue()
+        self._replies: queue.Queue[tuple[Any, bool] | None] = queue.Queue()
         threading.Thread(target=self._listen, daemon=True).start()
 
     @classmethod
@@ -126,7 +126,7 @@ def serve(handler: Callable[..., object], *, prints: bool = False) -> NoReturn:
     nothing = os.open(os.devnull, os.O_RDWR)  # The handler must not use the parent's pipes.
     os.dup2(nothing, 0)
     os.dup2(2 if prints else nothing, 1)
-    jobs: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
+    jobs: queue.Queue[tuple[Any, ...]] = queue.Queue()
 
     def listen() -> None:
         try:

@@ -61,7 +61,7 @@ class OnExecutor:
         size = 1 if singly else self._chunk_size(len(points))
         waiting = deque(range(0, len(points), size))
         running: Running = {}
-        ended: queue.SimpleQueue[Future[list[Outcome]]] = queue.SimpleQueue()
+        ended: queue.Queue[Future[list[Outcome]]] = queue.Queue()
         try:
             while waiting or running:
                 while waiting and len(running) < self._room():
@@ -188,7 +188,7 @@ def _one_point(task: Task | IsolatedTask, size: int | None, point: Floats) -> Ou
     return task(np.array([point]), size, math.inf)[0]
 
 
-def _arrivals(ended: "queue.SimpleQueue[Any]") -> list[Any]:
+def _arrivals(ended: "queue.Queue[Any]") -> list[Any]:
     """Wait a moment for a task to end, and return all that have."""
     try:
         return [ended.get(timeout=POLL_SECONDS), *(ended.get() for _ in range(ended.qsize()))]

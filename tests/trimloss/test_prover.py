@@ -1,6 +1,8 @@
 """Sweeps and trees, with no other solver to find what they miss."""
 
 import math
+import threading
+import time
 
 import numpy as np
 import pytest
@@ -95,6 +97,34 @@ def test_trees_and_sweeps_prove_the_same_optimum_beyond_brute_force(seed, monkey
         prover.Prover(incumbent).run(Budget(Deadline()))
         costs.append(incumbent.cost)
     assert costs[0] == pytest.approx(costs[1])
+
+
+def test_threads_that_wait_for_a_branch_return_when_the_sweep_is_done(monkeypatch):
+    search = sweep.Branch.search
+
+    def holding_the_interpreter(branch, aim):
+        until = time.monotonic() + 0.002
+        while time.monotonic() < until:
+            pass
+        return search(branch, aim)
+
+    def advance(attempt):
+        while not attempt.done:
+            attempt.advance(Deadline())
+
+    monkeypatch.setattr(sweep.Branch, "search", holding_the_interpreter)
+    monkeypatch.setattr(sweep, "SLICE", 300)
+    for _ in range(5):
+        attempt = sweep.Sweep(started(read_orders("sample:ali-1").problem, relaxed=True), 3, 30)
+        others = [threading.Thread(target=advance, args=[attempt], daemon=True) for _ in range(3)]
+        for thread in others:
+            thread.start()
+        while not attempt.done and any(thread.is_alive() for thread in others):
+            time.sleep(0.01)
+        for thread in others:
+            thread.join(20)
+        assert attempt.done
+        assert not any(thread.is_alive() for thread in others)
 
 
 def test_a_tree_with_too_many_children_proves_nothing_and_sweeps_take_over(monkeypatch):

@@ -1,6 +1,6 @@
 """Going through all shapes with one number of slots, for a plan below a ceiling."""
 
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +86,7 @@ class Sweep(Attempt):
     def __init__(self, incumbent: Incumbent, slots: int, ceiling: float) -> None:
         super().__init__(incumbent, slots, ceiling)
         self._reels = fewest_reels(incumbent.instance, float(incumbent.materials[slots]))
-        self._idle, self._open = SimpleQueue[Branch](), 1
+        self._idle, self._open = Queue[Branch](), 1
         self._idle.put(Branch.of(incumbent.instance, incumbent.duals.piece, slots))
 
     def advance(self, deadline: Deadline, threads: int = 1) -> None:
