@@ -1,6 +1,10 @@
 """Compilation of hot loops: cached where a cache can be written, and never on the clock."""
 
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,10 +20,27 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. It releases the GIL, and divides as NumPy does."""
     try:
-        compiled = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
+        compiled: Any = numba.njit(nogil=True, error_model="numpy", cache=True)(function)
     except RuntimeError:  # neither the installation nor the user's cache folder is writable
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    # numba watches only the kernel's own file, and would go on using what that took from others.
+    with suppress(AttributeError):  # It has no cache if compilation is switched off.
+        index = compiled._cache._cache_file
+        index._source_stamp = index._source_stamp, _sources_of(function.__code__.co_filename)
     return cast(Function, compiled)
+
+
+@cache
+def _sources_of(file: str) -> tuple[int, int]:
+    """Return checksums of the engine and of a file's own package, whose code its kernels hold."""
+    engine = Path(__file__).parent
+    own = next((each for each in Path(file).parents if each.parent == engine.parent), engine)
+    return _checksum(engine), _checksum(own)
+
+
+@cache
+def _checksum(package: Path) -> int:
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(package.rglob("*.py"))))
 
 
 def lean_kernel(function: Function) -> Function:
