@@ -18,7 +18,7 @@ MAX_DIGITS = 100
 def exact(number: object, place: str, *, signed: bool = False) -> Number:
     """Return a number as an amount. A float counts as the decimal that it prints as."""
     try:
-        value = Decimal(int(number) if isinstance(number, Integral) else str(number))
+        value = _as_decimal(number)
     except InvalidOperation:
         value = Decimal("NaN")
     if not value.is_finite():
@@ -29,6 +29,12 @@ def exact(number: object, place: str, *, signed: bool = False) -> Number:
     if plain < 0 and not signed:
         raise InputError(f"{place}: {plain} is negative")
     return plain
+
+
+def _as_decimal(number: object) -> Decimal:
+    if type(number) is Decimal:
+        return number
+    return Decimal(int(number) if isinstance(number, Integral) else str(number))
 
 
 def whole(number: object, place: str) -> int:

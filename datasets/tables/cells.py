@@ -85,6 +85,8 @@ _NARROW = str.maketrans(
 )
 """The full-width forms that East Asian keyboards type, and their plain ones."""
 _LONGEST_NUMBER = 80
+_EVIDENT = re.compile(r"-?[0-9]+(\.[0-9]{1,2}|\.[0-9]{4,})?")
+"""The usual numbers, which need no parsing. Three digits after a point might be thousands."""
 
 
 class Number(NamedTuple):
@@ -110,6 +112,9 @@ def parse_number(cell: str) -> Number | None:
         return Number(dict.fromkeys(_NOTATIONS, Decimal(digits)), unit)
     if len(cell) > _LONGEST_NUMBER:
         return None
+    if found := _EVIDENT.fullmatch(cell):
+        value = Decimal(cell)
+        return Number({"point": value} if found[1] else {"point": value, "comma": value})
     cell, negative = _narrow(cell), False
     if found := _NEGATIVE.fullmatch(cell):
         cell, negative = found[1] + (found[2] or found[3]).strip(), True

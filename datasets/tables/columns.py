@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+_FEW_ROWS = 20
+"""So many rows are made into text sooner than one whole column of a store is."""
+
 
 class TextColumns:
     """The columns of rows that are held as text."""
@@ -80,7 +83,13 @@ class StoredRows(Sequence[Row]):
         return self._store.numbers[self._pick].tolist()
 
     def cells(self, column: int) -> Sequence[str]:
+        if self._picked is not None and len(self._picked) <= _FEW_ROWS:
+            return self._as_text.cells(column)
         return self._store.cells(column)[self._pick].tolist()
+
+    @cached_property
+    def _as_text(self) -> TextColumns:
+        return TextColumns(self[:])
 
     def plain(self, column: int) -> Plain | None:
         import numpy as np

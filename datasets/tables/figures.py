@@ -1,7 +1,8 @@
 """A column as numbers: its decimal mark, the units of its cells, and their values."""
 
 import re
-from collections.abc import Sequence
+from array import array
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -13,6 +14,10 @@ from .units import CURRENCIES, factor, is_money
 
 _LARGEST = Decimal("1e300")
 _MILLIONS = re.compile(r"[-+(]?[0-9.,]+M\)?")
+_BARE = {
+    mark: re.compile(rf"-?[0-9]{{1,30}}(?:[{sign}][0-9]{{1,30}})?")
+    for mark, sign in (("point", "."), ("comma", ","))
+}
 _AMOUNT = re.compile(rf".*[{CURRENCIES}].*|[-+(]?[0-9.,]+[kK]\)?")
 
 
@@ -25,9 +30,8 @@ class Measure(NamedTuple):
 def read_measures(table: TextTable, column: int, fractions: bool) -> list[Measure | None]:
     parse = parse_measure if fractions else parse_number
     cells = table._readable(column)
-    mark, heading = decimal_mark(table, column), table.unit(column)
-    whole = table._source._columns.cells(column)
-    usual = heading or _unit_of_formats(whole)
+    mark = _mark_for(table, column, cells)
+    heading, usual = table.unit(column), _usual_unit(table, column)
     known: dict[tuple[type, str], Measure] = {}
     measures: list[Measure | None] = []
     counts_money: bool | None = None
@@ -40,6 +44,7 @@ def read_measures(table: TextTable, column: int, fractions: bool) -> list[Measur
                 unit = heading  # the format shows $, and the heading says that it is thousands
             elif unit == "m" and _MILLIONS.fullmatch(cell):
                 if counts_money is None:
+                    whole = table._source._columns.cells(column)
                     counts_money = is_money(heading) or any(map(_AMOUNT.fullmatch, whole))
                 value, unit = (value * 10**6, "") if counts_money else (value, unit)
             measure = known[type(cell), cell] = Measure(value, unit or usual)
@@ -47,14 +52,26 @@ def read_measures(table: TextTable, column: int, fractions: bool) -> list[Measur
     return measures
 
 
-def _unit_of_formats(cells: Sequence[str]) -> str:
-    """The one unit that a workbook's formats show in a column. People forget to format a cell."""
+def _mark_for(table: TextTable, column: int, cells: Iterable[str]) -> Mark:
+    """The column's decimal mark. Cells of digits alone are spared the search for it."""
+    return "point" if all(map(str.isdigit, cells)) else decimal_mark(table, column)
+
+
+def _usual_unit(table: TextTable, column: int) -> str:
+    """The heading's unit, or the one that a workbook's formats show. A cell may lack its format."""
+    if (heading := table.unit(column)) or table.delimiter:
+        return heading
+    cells = table._source._columns.cells(column)
     units = {cell.partition(" ")[2] for cell in cells if isinstance(cell, Stored)} - {""}
     return units.pop() if len(units) == 1 else ""
 
 
 def read_decimals(table: TextTable, column: int, unit: str | None) -> list[Decimal | None]:
     """The values in `unit`, or else in the one unit that they share."""
+    if unit is None or _usual_unit(table, column) in ("", unit):
+        bare = _bare_decimals(table, column)
+        if bare is not None:
+            return bare
     measures = read_measures(table, column, fractions=False)
     cells = table._columns.cells(column)
     units = {each.unit for each in measures if each and each.value}
@@ -80,6 +97,22 @@ def read_decimals(table: TextTable, column: int, unit: str | None) -> list[Decim
             value = value if scale == 1 else value * scale
         values.append(value)
     return values
+
+
+def _bare_decimals(table: TextTable, column: int) -> list[Decimal | None] | None:
+    """The quick way through a column of nothing but signs, digits and its decimal mark."""
+    if (plain := table._columns.plain(column)) is None:
+        return None
+    if not isinstance(plain.values, array) and plain.values.dtype.kind in "iu":
+        cells = plain.values.tolist()
+        known = {cell: Decimal(cell) for cell in set(cells)}
+    else:
+        cells = table._columns.cells(column)
+        distinct = set(cells) - NO_NUMBER
+        if not all(map(_BARE[_mark_for(table, column, distinct)].fullmatch, distinct)):
+            return None
+        known = {cell: Decimal(cell.replace(",", ".")) for cell in distinct}
+    return list(map(known.get, cells))
 
 
 def _are_fractions(cells: Sequence[str], measures: Sequence[Measure | None]) -> bool:

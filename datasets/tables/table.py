@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from types import NoneType
 from typing import TYPE_CHECKING, Literal, overload
 
 from .body import Reserve, without_summaries
@@ -99,7 +100,7 @@ class Table(TextTable):
             TableError: A cell is missing, is not a number, or is in a unit that does not fit.
         """
         values = read_decimals(self, column, unit)
-        if not missing and None in values:
+        if not missing and NoneType in map(type, values):  # `==` is slow between these types.
             raise self.error("the value is missing", values.index(None), column)
         return values
 

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 SMALL_FILE, SMALL_FRAME = 500_000, 10_000
 """Up to so many bytes or rows, every row's label is looked at before summaries are sought."""
-FLOAT_DIGITS = 15
-"""A float keeps every digit of a number that is written in no more characters than this."""
+MANY_ITEMS = 1000
+"""In a longer column, numbers show sooner than its text does that no cell is blank."""
 BLANKS = frozenset(["", "-", "--", "\u2013", "\u2014"])
 """These can mean that an item uses none of a resource. A "?" or "n/a" cannot."""
 
@@ -179,8 +179,11 @@ def _weights(items: Table, limits: Limits, blank_amounts: str | None) -> list[li
                 f"is blank and was taken as 0{more}", "--blank-amounts refuse", min(rows), column
             )
         filled = items.take([at for at in range(len(items)) if at not in rows]) if rows else items
-        numbers = iter(_numbers(filled, column, unit_of(items, column)) if len(filled) else ())
-        weights.append([0 if at in rows else next(numbers) for at in range(len(items))])
+        amounts = _numbers(filled, column, unit_of(items, column)) if len(filled) else []
+        if rows:
+            numbers = iter(amounts)
+            amounts = [0 if at in rows else next(numbers) for at in range(len(items))]
+        weights.append(amounts)
     _check_signs_and_sizes(items, limits, weights)
     return weights
 
@@ -203,21 +206,13 @@ def _check_signs_and_sizes(items: Table, limits: Limits, weights: list[list[Any]
 
 def _blank_rows(items: Table, column: int) -> set[int]:
     with suppress(InputError):
-        if len(items) > SMALL_FRAME and not np.isnan(items.floats(column)).any():
+        if len(items) > MANY_ITEMS and not np.isnan(items.floats(column)).any():
             return set()
     return {row for row, cell in enumerate(items.texts(column)) if cell in BLANKS}
 
 
 def _numbers(items: Table, column: int, unit: str) -> list[Any]:
-    """Floats are far quicker to read from a long table, and keep every digit of a short number."""
-    numbers: list[Any] = []
-    if len(items) > SMALL_FRAME and _are_short(items, column):
-        numbers = items.floats(column, missing=False, unit=unit).tolist()
-    numbers = numbers or items.decimals(column, unit=unit)
+    numbers = items.decimals(column, unit=unit)
     for row in {numbers.index(extreme(numbers, key=abs)) for extreme in (min, max)}:
         exact(numbers[row], items.where(row, column), signed=True)
     return numbers
-
-
-def _are_short(items: Table, column: int) -> bool:
-    return max(map(len, items.texts(column))) <= FLOAT_DIGITS

@@ -1,6 +1,7 @@
 """The quick way through a large file gives what the usual steps give."""
 
 import random
+import re
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ import pytest
 
 from desuite.core import InputError
 from desuite.datasets import Source, TableFormat, read_table
-from desuite.datasets.tables import bulk, read, text_store
+from desuite.datasets.tables import bulk, cells, columns, figures, read, text_store
 from desuite.datasets.tables import format as limits
 
 rng = random.Random(0)
@@ -75,6 +76,7 @@ def everything(content, format):
     for part in (table, table.take(range(140, 160)).take([12, 3, 10])):
         for column in range(len(table.names)):
             reads = part.floats, part.texts, part.labels, part.non_numbers, part.unreadable
+            reads += part.decimals, part.measures
             seen += [part.is_numeric(column), *(attempt(each, column) for each in reads)]
     return not isinstance(table.rows, list), [*seen, sorted(table.notes), table.reading()]
 
@@ -97,6 +99,17 @@ def test_both_ways_agree(monkeypatch, kind, format):
     monkeypatch.setattr(text_store, "_CHUNK_CELLS", 0)
     monkeypatch.setattr(text_store, "_FEWEST_CHUNK_ROWS", 75)
     assert everything(content, format) == (kind in REGULAR, usual)
+
+
+@pytest.mark.parametrize("kind", REGULAR)
+@pytest.mark.parametrize("bulk_bytes", [0, 10**9])
+def test_bare_numbers_are_read_as_any_others_are(monkeypatch, kind, bulk_bytes):
+    monkeypatch.setattr(read, "_BULK_BYTES", bulk_bytes)
+    quickly = everything(REGULAR[kind], None)
+    monkeypatch.setattr(figures, "_bare_decimals", lambda *_: None)
+    monkeypatch.setattr(cells, "_EVIDENT", re.compile("(?!)"))
+    monkeypatch.setattr(columns, "_FEW_ROWS", 0)
+    assert everything(REGULAR[kind], None) == quickly
 
 
 def test_only_a_regular_file_may_pass_the_usual_limit(monkeypatch):
