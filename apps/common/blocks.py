@@ -66,6 +66,7 @@ class Markup:
 
     html: str
     css: str = ""
+    title: str = ""
 
 
 Block = Heading | Note | Facts | Grid | Picture | Details | Markup

@@ -15,8 +15,8 @@ from ...core.errors import InputError
 from ...core.plots import save_figure
 from ...datasets import check_table_path
 from ...trimloss import Job, OrderBook, Result, Schedule
-from ...trimloss.output.diagrams import MOST_DRAWN
 from ...trimloss.output.export import check_plan_path, fronts_to_dict, save_fronts
+from ...trimloss.output.reels import MOST_DRAWN
 from ...trimloss.problem import MAX_PATTERNS
 from ...trimloss.reading.plan_file import PlanFile
 from ..common import timing

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from ...trimloss import OrderBook
-from ...trimloss.output.diagrams import MOST_DRAWN
+from ...trimloss.output.reels import MOST_DRAWN
 from ..common.groups import Exports
 from ..common.timing import FILE_SECONDS
 
-_SHOWN_SECONDS, _SAVED_SECONDS = 0.0004, 0.005
+_SHOWN_SECONDS, _SAVED_SECONDS = 0.0006, 0.002
 """The time for one pattern on the terminal, and in a workbook or a report."""
-_PATTERNS_A_PICTURE = 20
+_PATTERNS_A_PICTURE = 30
 """So many rows of a cutting diagram take as long as one plain figure."""
 _WIDTHS_A_POINT = 5
 """A job's front has about one point for every so many widths."""
@@ -22,13 +22,12 @@ class Writing(NamedTuple):
 
 def for_plan(book: OrderBook, outputs: Exports) -> Writing:
     patterns = sum(_widths(book))  # A plan has about one pattern for each width.
-    diagrams = sum(map(bool, (outputs.plot, outputs.report)))
-    return Writing(diagrams * _diagram(patterns), _seconds(patterns, outputs))
+    return Writing(_diagram(patterns) if outputs.plot else 0, _seconds(patterns, outputs))
 
 
 def for_fronts(book: OrderBook, outputs: Exports) -> Writing:
     plans = [count for count in _widths(book) for _ in range(1 + count // _WIDTHS_A_POINT)]
-    pictures = bool(outputs.plot) + bool(outputs.report) * (1 + sum(map(_diagram, plans)))
+    pictures = bool(outputs.plot) + bool(outputs.report)
     return Writing(pictures, _seconds(sum(plans), outputs))
 
 

@@ -7,7 +7,8 @@ from ... import trimloss
 from ...trimloss import Job, OrderBook, Result, Schedule
 from ...trimloss.book.checking import GIVEN
 from ...trimloss.book.store import is_shared
-from ...trimloss.output.diagrams import MOST_DRAWN
+from ...trimloss.output.overview import overview
+from ...trimloss.output.reels import MOST_DRAWN
 from ...trimloss.output.run_sheet import run_sheet_parts
 from ...trimloss.reading.machine import Machine
 from ...trimloss.reading.units import written
@@ -132,7 +133,7 @@ def _diagrams(schedule: Schedule) -> Iterator[Block]:
     count = len(schedule.steps)
     for first in range(0, min(count, MOST_DRAWN), _ROWS_A_PAGE):
         title = "" if first else "Cutting diagram"
-        yield Picture(title, trimloss.cutting_diagram(schedule, first, _ROWS_A_PAGE))
+        yield Markup(overview(schedule, first, _ROWS_A_PAGE), title=title)
     if count > MOST_DRAWN:
         yield Note(f"The first {MOST_DRAWN} of {count} patterns are drawn here.")
 

@@ -110,14 +110,16 @@ class Page(HTMLParser):
 
 # A frame around the report, which writes down how wide the browser found each picture to be.
 VIEWER = """<body><iframe src="report.html" onload="document.body.textContent = 'widths ' +
-[...this.contentDocument.images].map(image => image.naturalWidth).join(' ') + ' end'"></iframe>"""
+[...this.contentDocument.querySelectorAll('img, svg')]
+.map(image => image.naturalWidth ?? Math.round(image.getBBox().width)).join(' ') + ' end'">
+</iframe>"""
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_the_report_is_self_contained_and_chromium_draws_it(cli, name, tmp_path):
     assert cli(name, *RUNS[name], "--report", tmp_path / "report.html").status == 0
     page = Page((tmp_path / "report.html").read_text("utf-8"))
-    assert {"h1", "table", "img"} <= set(page.tags)
+    assert {"h1", "table", "svg" if name == "trimloss" else "img"} <= set(page.tags)
     assert all(address.startswith("data:image/") for address in page.addresses)
     if not CHROMIUM:
         pytest.skip("Chromium is not installed")
@@ -129,5 +131,5 @@ def test_the_report_is_self_contained_and_chromium_draws_it(cli, name, tmp_path)
     command = [CHROMIUM, *flags, (tmp_path / "viewer.html").as_uri()]
     shown = subprocess.run(command, capture_output=True, text=True, timeout=180).stdout
     widths = list(map(int, shown.split("widths ")[1].split(" end")[0].split()))
-    assert len(widths) == page.tags.count("img")
+    assert len(widths) == page.tags.count("img") + page.tags.count("svg")
     assert min(widths) > 200

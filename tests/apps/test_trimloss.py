@@ -4,6 +4,7 @@ import json
 import signal
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -75,11 +76,11 @@ def test_names_stay_text_in_every_output(cli):
     status, out, _ = cli("trimloss", "plan", "n.csv", "--stock-width", 100, *outputs, *QUICK)
     assert (status, "[bold]" in out, "\x1b" in out) == (0, True, False)
     page = Path("r.html").read_text(encoding="utf-8")
-    assert ("&lt;script&gt;" in page, "<script>" in page, "image/svg" in page) == (
-        True,
-        False,
-        True,
-    )
+    assert "<script>" not in page
+    diagram = ElementTree.fromstring(page[page.index("<svg") : page.index("</svg>") + 6])
+    labels = {text.text for text in diagram.iter("text")}
+    assert {"50", "100"} <= labels
+    assert all(any(name in label for label in labels) for name in ("=1+1", "<script>"))
     book = openpyxl.load_workbook("p.xlsx")
     assert book.sheetnames == ["Cutting list", "Patterns", "Orders", "Summary"]
     assert (book["Orders"]["B2"].value, book["Orders"]["B2"].data_type) == ("=1+1", "s")

@@ -1,25 +1,17 @@
 """Pictures: cutting diagrams to scale, and waste against the number of patterns."""
 
 from collections.abc import Sequence
-from itertools import accumulate, cycle, groupby
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 from ...core.plots import PALETTE, literal, new_figure
-from ..book.deliveries import FILLER
 from ..book.schedule import Schedule
-from ..book.steps import Step
-from ..reading.units import written
+from .reels import MOST_DRAWN, Reel, axis_title, reels, widest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_DRAWN = 120
-"""The most patterns in one picture."""
 _WIDTH, _ROW, _MARGIN = 9.0, 0.42, 0.62  # inches
-_LETTERS_ACROSS, _LETTERS_OF_A_JOB = 118, 26
-"""The letters that fit across the widest reel, and that a job's name is given."""
-_MOST_PIECES_DRAWN = 200
-TINTS = ("#a9d0e8", "#f6d9a0", "#a5dcc9", "#ebc7db", "#f3ee9f", "#efbe9c", "#c9c4ea", "#d2e6a8")
 
 
 def cutting_diagram(schedule: Schedule, first: int = 0, count: int = MOST_DRAWN) -> "Figure":
@@ -33,17 +25,13 @@ def cutting_diagram(schedule: Schedule, first: int = 0, count: int = MOST_DRAWN)
     Returns:
         A Matplotlib figure.
     """
-    unit, drawn = schedule.book.machine.unit, schedule.steps[first : first + count]
-    widest = float(max((step.pattern.stock_width for step in schedule.steps), default=1))
+    drawn = reels(schedule, first, count)
     figure, axes = new_figure(size=(_WIDTH, _ROW * max(len(drawn), 1) + _MARGIN))
-    labels = []
-    for row, step in enumerate(drawn):
-        _draw_reel(axes, row, step, unit, widest)
-        name = f"{_clipped(step.job.name, _LETTERS_OF_A_JOB)}\n" if len(schedule.plans) > 1 else ""
-        labels.append(literal(f"{name}{step.number}:  {step.pattern.runs} \u00d7"))
-    axes.set_yticks(range(len(drawn)), labels, fontsize=8.5)
-    axes.set(xlim=(0, widest * 1.003), ylim=(max(len(drawn), 1) - 0.5, -0.5))
-    axes.set_xlabel(f"Position ({unit}); trim is hatched" if unit else "Position; trim is hatched")
+    for row, reel in enumerate(drawn):
+        _draw_reel(axes, row, reel)
+    axes.set_yticks(range(len(drawn)), [_joined(reel.label) for reel in drawn], fontsize=8.5)
+    axes.set(xlim=(0, widest(schedule) * 1.003), ylim=(max(len(drawn), 1) - 0.5, -0.5))
+    axes.set_xlabel(axis_title(schedule))
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     return figure
@@ -82,49 +70,17 @@ def tradeoff_plot(front: Sequence[Schedule], *more: Sequence[Schedule]) -> "Figu
     return figure
 
 
-def _draw_reel(axes: Any, row: int, step: Step, unit: str, widest: float) -> None:
-    pattern, rules = step.pattern, step.plan.problem.rules
-    tints = dict(zip(sorted(step.plan.pieces), cycle(TINTS)))
-    band = (row - 0.42, 0.84)
-    axes.broken_barh(
-        [(0, float(pattern.stock_width))], band, fc="white", ec="#777777", hatch="/////", lw=0.6
-    )
-    pieces = [
-        (
-            width,
-            1,
-            ", ".join(filter(None, (order.name if order else FILLER for order, _ in shares))),
-        )
-        for width, _, shares in step.pieces
-    ]
-    if len(pieces) > _MOST_PIECES_DRAWN:  # too thin to see, so draw equal neighbours as one
-        pieces = [(width, len(list(run)), "") for width, run in groupby(pattern.cuts)]
-    if step.remnant:
-        pieces.append((step.remnant, 1, "to stock"))
-    colours = [tints.get(width) for width, _, _ in pieces]
-    colours[-1] = "white" if step.remnant else colours[-1]
-    pitches = [(width + rules.kerf) * count for width, count, _ in pieces]
-    starts = accumulate(pitches, initial=rules.min_trim / 2)
-    spans = [
-        (float(x), float(pitch - rules.kerf)) for x, pitch in zip(starts, pitches, strict=False)
-    ]
-    axes.broken_barh(spans, band, fc=colours, ec="#333333", lw=0.6)
-    for (start, span), (width, count, name) in zip(spans, pieces, strict=True):
-        room = int(span / widest * _LETTERS_ACROSS)
-        text = written(width, unit) if count == 1 else f"{count} \u00d7 {written(width, unit)}"
-        style = {"ha": "center", "va": "center", "in_layout": False}
-        if len(text) <= room:
-            text += f"\n{_tail(name, room)}" if room > 3 and name else ""
-            axes.text(start + span / 2, row, literal(text), fontsize=7.5, **style)
-        elif room >= 2:
-            axes.text(start + span / 2, row, text, fontsize=6, rotation=90, **style)
+def _draw_reel(axes: Any, row: int, reel: Reel) -> None:
+    band, fills = (row - 0.42, 0.84), [piece.fill for piece in reel.pieces]
+    axes.broken_barh([(0, reel.width)], band, fc="white", ec="#777777", hatch="/////", lw=0.6)
+    spans = [(piece.left, piece.width) for piece in reel.pieces]
+    axes.broken_barh(spans, band, fc=fills, ec="#333333", lw=0.6)
+    for left, width, _, lines, upright in reel.pieces:
+        if lines:
+            style = {"fontsize": 6, "rotation": 90} if upright else {"fontsize": 7.5}
+            text = axes.text(left + width / 2, row, _joined(lines), ha="center", va="center")
+            text.set(in_layout=False, **style)
 
 
-def _clipped(text: str, room: int) -> str:
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
-    return text if len(text) <= room else text[: room - 1] + "\u2026"
-
-
-def _tail(text: str, room: int) -> str:
-    """Order numbers differ at their ends, so a long one loses its start."""
-    return _clipped(text[::-1], room)[::-1]
+def _joined(lines: list[str]) -> str:
+    return literal("\n".join(lines))

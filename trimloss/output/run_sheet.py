@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from functools import cache, partial
-from importlib.resources import files
+from functools import partial
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..book.deliveries import order_names
 from ..book.schedule import Schedule
 from ..book.steps import Step
 from ..reading.units import written
-from .diagrams import TINTS
+from .reels import TINTS
+from .templates import resource, template
 
 _ACROSS = 1000
 """The width of the widest reel in a diagram's own units."""
@@ -47,16 +47,16 @@ def run_sheet(schedule: Schedule) -> str:
 
 def run_sheet_parts(schedule: Schedule) -> tuple[str, str]:
     """The run sheet as HTML to put in another page, and its CSS. No element has its own style."""
-    return _render(schedule, page=False), _resource("run_sheet.css")
+    return _render(schedule, page=False), resource("run_sheet.css")
 
 
 def _render(schedule: Schedule, page: bool) -> str:
     machine, steps = schedule.book.machine, schedule.steps
     widest = max((step.pattern.stock_width for step in steps), default=Decimal(1))
     groups = [list(group) for _, group in groupby(steps, lambda step: id(step.job))]
-    return _template().render(
+    return template("run_sheet.html").render(
         page=page,
-        css=_resource("run_sheet.css"),
+        css=resource("run_sheet.css"),
         machine=machine,
         today=date.today(),
         total=len(steps),
@@ -90,15 +90,3 @@ def _blocks(step: Step, scale: float, unit: str) -> Iterator[_Block]:
     if step.remnant:
         end = step.pieces[-1].knife.position + step.plan.problem.rules.kerf + step.remnant
         yield block(end, step.remnant, "white", "to stock")
-
-
-def _resource(name: str) -> str:
-    return files(__spec__.parent).joinpath(name).read_text(encoding="utf-8")
-
-
-@cache
-def _template() -> Any:
-    import jinja2
-
-    source = _resource("run_sheet.html")
-    return jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)

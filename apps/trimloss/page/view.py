@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from ....trimloss import ROLES, Job, OrderBook
-from ....trimloss.output.diagrams import TINTS
+from ....trimloss.output.reels import TINTS
 from ....trimloss.reading.machine import as_json
 from ....trimloss.reading.units import GRAMS, MILLIMETRES, PIECES, PLAN_UNITS
 from .drafts import FIGURES
