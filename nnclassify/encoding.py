@@ -77,7 +77,7 @@ class NumberFeature:
             return feature
         if ((values == low) | (values == high)).all():  # Its variance would blow a rare flag up.
             return replace(feature, scale=float(high / 2 - low / 2) or 1.0)
-        if np.average(feature._scaled(values) ** 4, weights=weights) <= HEAVY_TAILS:
+        if np.average(np.square(feature._scaled(values) ** 2), weights=weights) <= HEAVY_TAILS:
             return feature
         apart = values != fill
         knee = 2 * _median(np.abs(values[apart] / 2 - fill / 2), weights[apart])
@@ -280,6 +280,9 @@ def _merge_spellings(
 
 
 def _median(values: Floats, weights: Floats) -> float:
+    if weights.min() == weights.max():  # Weights need a whole sort, which takes ten times as long.
+        middle = (len(values) - 1) // 2
+        return float(np.partition(values, middle)[middle])
     return float(np.quantile(values, 0.5, weights=weights, method="inverted_cdf"))
 
 

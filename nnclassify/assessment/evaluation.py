@@ -38,7 +38,7 @@ class Performance:
     Attributes:
         folds: The scores on each fold.
         seconds: The time of training, summed over the folds.
-        cut_short: Whether the time limit ended this baseline's training on any fold.
+        cut_short: Whether the time limit ended its training on any fold.
     """
 
     folds: list[Scores] = field(repr=False)
@@ -224,6 +224,8 @@ def evaluate(
             progress(len(done))
     trainings, results, losses = zip(*(done[position] for position in range(folds)), strict=True)
     performances = {name: _joined([each[name] for each in results]) for name in results[0]}
+    if performances[OURS].cut_short:
+        notes.append("The time limit ended the network's training; with more it may do better.")
     ranking = ranked(list(data.columns), losses) if importance else []
     return Evaluation(performances.pop(OURS), performances, list(trainings), notes, ranking)
 
@@ -268,11 +270,10 @@ def _run_fold(
     others = baseline_answers(seen, unseen, deadline.share(BASELINES_SHARE)) if baselines else {}
     due = (1 - BASELINES_SHARE) * deadline.seconds  # A baseline's first iteration may overrun.
     own = deadline.share() if deadline.remaining >= due else Deadline(due)
-    training = fit(seen, settings, fold.seed, own)
+    training, cut_short = fit(seen, settings, fold.seed, own), own.expired
     model, costs = training.model, training.scores.costs
-    ours = Answers(
-        model.probabilities(unseen.columns, len(unseen)).argmax(axis=1), training.seconds
-    )
+    said = model.probabilities(unseen.columns, len(unseen)).argmax(axis=1)
+    ours = Answers(said, training.seconds, cut_short)
     results = {
         name: Performance([Scores.of(data.classes, unseen.labels, said, costs)], spent, cut)
         for name, (said, spent, cut) in {OURS: ours, **others}.items()

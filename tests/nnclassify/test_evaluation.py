@@ -8,6 +8,7 @@ from sklearn.preprocessing import StandardScaler
 
 from desuite.core import InputError
 from desuite.nnclassify import evaluate
+from desuite.nnclassify.assessment import baselines
 from desuite.nnclassify.scores import Scores
 
 QUICK = {"max_evals": 400, "hidden": 0, "seed": 1}
@@ -25,6 +26,29 @@ def test_folds_are_scikit_learns_and_each_is_scaled_on_its_training_rows(iris):
     assert result.network.pooled.sizes.tolist() == [50, 50, 50]
     for training, (seen, _) in zip(result.trainings, folds.split(points, iris.labels), strict=True):
         assert training.model.features[0].mean == pytest.approx(points[seen, 0].mean())
+
+
+def test_baselines_that_are_short_of_time_get_a_sample_with_every_class(iris, monkeypatch):
+    many = iris.take(np.r_[np.tile(np.arange(100), 100), 100:104])
+    fitted, fit = [], baselines._timed_fit
+
+    def noting(classifier, inputs, labels):
+        fitted.append(np.bincount(labels).tolist())
+        return fit(classifier, inputs, labels)
+
+    monkeypatch.setattr(baselines, "_timed_fit", noting)
+    result = evaluate(many, folds=2, time_limit=0, **QUICK)
+    assert fitted == [[2500, 2500, 2], *[[500, 500, 2]] * 3] * 2
+    assert [each.cut_short for each in result.baselines.values()] == [False, True, True, True]
+    assert result.network.cut_short and "ended the network's training" in result.notes[-1]
+
+
+def test_baselines_with_time_enough_end_on_all_the_rows(iris, monkeypatch):
+    monkeypatch.setattr(baselines, "FIRST_ROWS", 12)
+    free, limited = (evaluate(iris, folds=2, time_limit=limit, **QUICK) for limit in (None, 1e6))
+    for name, each in limited.baselines.items():
+        assert (each.accuracy, each.cut_short) == (free.baselines[name].accuracy, False)
+    assert not limited.network.cut_short
 
 
 def test_a_class_smaller_than_the_fold_count_is_named(iris):
