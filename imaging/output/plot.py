@@ -1,6 +1,7 @@
 """The image, its classes, and the histogram with thresholds and curves."""
 
 import math
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -69,7 +70,13 @@ def _draw_histogram(axes: "Axes", result: Segmentation) -> None:
         if shares.max() > 100 * np.median(shares[shares > 0]):
             axes.set_yscale("log")
     alpha = 0.4 if result.curves else 0.85
-    axes.bar(levels, shares, width, color=colours[np.digitize(levels, thresholds)], alpha=alpha)
+    edges = np.append(levels - width / 2, levels[-1] + width / 2)
+    cuts = [0, *np.searchsorted(levels, thresholds), len(levels)]
+    for (first, end), colour in zip(pairwise(cuts), colours, strict=True):
+        if first < end:  # An outline for each class is drawn far sooner than a bar for each cell.
+            axes.stairs(
+                shares[first:end], edges[first : end + 1], fill=True, color=colour, alpha=alpha
+            )
     for threshold in thresholds:
         axes.axvline(threshold, color="#555555", linestyle="--", linewidth=0.8)
     if 0 < len(thresholds) < 12:

@@ -31,7 +31,7 @@ LEAST_SCALE, MOST_SCALE = 0.8, 4
 """With less of the automatic width, Otsu's threshold may fall into the noise of the background."""
 SECONDS = 120.0
 """The time limit if neither a time nor a budget is given. Only large examples reach it."""
-SCORING_FACTOR, MOST_FOR_SCORING = 7, 0.7
+SCORING_FACTOR, MOST_FOR_SCORING = 6, 0.7
 """Reading the masks prepares each image once. Scoring the recipe takes about so many times as
 long, and that much of the time limit is kept for it, up to this share. If that is too
 little, the smoothing is not made to follow the noise, which saves half of the work."""
@@ -117,14 +117,14 @@ def tune(
     with one_blas_thread():
         searched = replace(controls, max_evals=max(budget - 1, 1))
         recipe, evaluations = search_recipe(lesson, trained, searched, searching)
-    fitted = _score(recipe, trained)
+    fitted, score = _scores(recipe, trained, tested)
     if evaluations < budget and scoring <= MOST_FOR_SCORING:
         following, evaluations = _following_noise(recipe, trained), evaluations + 1
-        if (own := _score(following, trained)) > fitted - ADAPTING:
-            recipe, fitted = following, own
+        if (own := _scores(following, trained, tested))[0] > fitted - ADAPTING:
+            recipe, (fitted, score) = following, own
 
-    score, notes = _score(recipe, tested), list(lesson.notes)
-    otsu = _score(Recipe(classes=lesson.classes, object_classes=lesson.object_classes), tested)
+    plain = Recipe(classes=lesson.classes, object_classes=lesson.object_classes)
+    (otsu,), notes = _scores(plain, tested), list(lesson.notes)
     if evaluations < budget and searching.expired:
         notes.append("The search was stopped early; with a longer --time-limit it may do better.")
     if score < POOR:
@@ -161,10 +161,16 @@ def _following_noise(recipe: Recipe, examples: list[Example]) -> Recipe:
     return replace(automatic, smooth_scale=round(scale, 2))
 
 
-def _score(recipe: Recipe, examples: list[Example]) -> float:
-    """Return the Dice of the very labels that `segment` gives by the recipe."""
-    settings, counts = Settings(recipe=recipe, advise=False, allow_fewer=True), []
-    for each in examples:
-        labels = segment_stack(each.image, settings, Deadline()).labels.load().levels
-        counts.append(overlaps(labels, each.truth, recipe.object_classes or ()))
-    return dice(counts)
+def _scores(recipe: Recipe, *parts: list[Example]) -> list[float]:
+    """Return each part's Dice, for the very labels that `segment` gives by the recipe."""
+    settings = Settings(recipe=recipe, advise=False, allow_fewer=True)
+    images = {id(each.image): each.image for part in parts for each in part}  # Parts may share one.
+    labels = {
+        key: segment_stack(image, settings, Deadline()).labels.load().levels
+        for key, image in images.items()
+    }
+    objects = recipe.object_classes or ()
+    return [
+        dice([overlaps(labels[id(each.image)], each.truth, objects) for each in part])
+        for part in parts
+    ]
