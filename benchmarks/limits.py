@@ -5,6 +5,7 @@ hard to be finished in the time. A first run of each command is not timed, since
 """
 
 import argparse
+import compileall
 import shlex
 import subprocess
 import sys
@@ -18,6 +19,7 @@ from PIL import Image
 from printing import table
 from scipy import ndimage
 
+PACKAGES = ("apps", "core", "datasets", "imaging", "knapsack", "nnclassify", "study", "trimloss")
 ENDLESS = "--max-evals 1000000000"
 COMMANDS = [
     "trimloss plan orders.csv --stock-width 5600 --setup-cost 1",
@@ -105,6 +107,8 @@ def main() -> None:
     parser.add_argument("--limits", nargs="+", type=float, default=[2, 5], metavar="SECONDS")
     given = parser.parse_args()
     commands = [each for each in COMMANDS if each.startswith(tuple(given.programs or [""]))]
+    for package in PACKAGES:  # pip does this, except in an editable install.
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         write_inputs(Path(folder))
         columns = ["Command", *(f"{limit:g} s" for limit in given.limits)]

@@ -97,6 +97,8 @@ def run(program: typer.Typer) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):  # an order's name may not fit the locale
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(100_000)  # at the usual 700, collections add a fifth to the imports
+    # Idle threads of BLAS would spin for 2 ** 26 cycles once it loads, and slow the other imports.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     try:
         status = exit_status(program)
         sys.stdout.flush()
