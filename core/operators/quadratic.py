@@ -20,6 +20,9 @@ ROUNDING = 0.3
 OWN_CURVATURE = 8
 """The curvature along one of the user's variables is this many times as likely to change as any
 other. Variables often differ widely in their effect, and seldom interact as strongly."""
+RESCALING = 10
+"""All curvatures are this many times as likely to change together, by one amount or by one factor,
+as one is to change alone. They do so wherever the function is sharper or flatter than a bowl."""
 VAGUE = 1e-10
 """The inverse variance of the slopes, which makes the fit solvable with too few points."""
 BEND_STEP, USUAL_BEND = 0.07, 0.5
@@ -61,12 +64,14 @@ class Quadratic(NamedTuple):
         system = np.diag(np.concatenate([variances, np.full(n + 1, -VAGUE)]))
         system[:count, :count] += (positions @ positions.T) ** 2 / 4
         system[:count, :count] += OWN_CURVATURE**2 * moves @ moves.T / 4
+        curved = (positions @ self.hessian * positions).sum(axis=1) / 2
+        together = RESCALING * np.column_stack([squares / 2, curved / curvature])
+        system[:count, :count] += together @ together.T
         system[:count, count:], system[count:, :count] = linear, linear.T
 
         bends = self.bend + np.array([0, -BEND_STEP, BEND_STEP])
         values, stretches = np.transpose([bent(rises, bend) for bend in bends], (1, 2, 0))
         unexplained = np.zeros((len(system), len(bends)))
-        curved = (positions @ self.hessian * positions).sum(axis=1) / 2
         unexplained[:count] = values - curved[:, None]
         solutions = np.linalg.solve(system, unexplained)
         # The restricted likelihood, with the scale of the misses estimated, and the Jacobian.
@@ -77,7 +82,9 @@ class Quadratic(NamedTuple):
         weights, slope = solutions[:count, best], solutions[count + 1 :, best].astype(float)
         change = (positions.T * weights) @ positions
         change += OWN_CURVATURE**2 * (variables.T * (weights @ moves)) @ variables
-        return Quadratic(slope, self.hessian + change / 2, bends.item(best))
+        added, scaled = RESCALING * weights @ together
+        hessian = (1 + scaled / curvature) * self.hessian + added * np.eye(n) + change / 2
+        return Quadratic(slope, hessian, bends.item(best))
 
     def best_step(
         self, curvatures: Floats, directions: Floats, inverse: Floats, low: Floats, high: Floats

@@ -37,8 +37,8 @@ SHRINKAGE, PROBE_SHRINKAGE = 0.83, 0.95
 slowly, since a small region sees only the nearest ripple."""
 POISED, NEAR = 1.0, 1.4
 """The points within NEAR radii must reach this far in every direction for a model to be blamed."""
-HURRY, HURRIED_POISED = 12, 0.25
-"""With fewer evaluations a variable left than the first figure, the second serves as `POISED`."""
+POISED_AT_THE_END = {2: 0.0, 12: 0.25}
+"""What serves as `POISED` with fewer evaluations a variable left than the key."""
 BLURRED = 50
 """The region shrinks no more once values in it differ by this many times their error."""
 RESHAPING, MOST_RESHAPING, LONGEST = 0.3, 100, 1e4
@@ -136,12 +136,13 @@ class Modelling:
             if batch.f.item(0) == math.inf:  # the model learns nothing, and would go there again
                 self.radius *= NARROWEST * min(proposal.length, 1)
                 return
-        hurried = run.max_evals - run.nfev < HURRY * len(self.variables)
+        left = (run.max_evals - run.nfev) / len(self.variables)
+        poised = next((reach for few, reach in POISED_AT_THE_END.items() if left < few), POISED)
         if success > GOOD:
             self.radius = min(self.radius * max(WIDENING * proposal.length, NARROWEST), 1)
         elif success > POOR:
             self.radius *= max(min(proposal.length, 1), NARROWEST)
-        elif proposal.reach >= (HURRIED_POISED if hurried else POISED) and not proposal.blurred:
+        elif proposal.reach >= poised and not proposal.blurred:
             self.radius *= SHRINKAGE
         else:
             if not (proposal.gain > 0 and len(probes)):

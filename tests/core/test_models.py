@@ -58,6 +58,18 @@ def test_the_fit_recovers_a_quadratic_and_keeps_what_the_points_do_not_show():
     assert kept.slope == pytest.approx(slope) and kept.hessian == pytest.approx(hessian)
 
 
+@pytest.mark.parametrize(("factor", "added"), [(3, 0), (1, 4)])
+def test_a_few_points_show_that_all_curvatures_have_changed_together(factor, added):
+    rng, n = np.random.default_rng(1), 8
+    turn = np.linalg.qr(rng.normal(size=(n, n)))[0]
+    old = turn * np.linspace(1, 6, n) @ turn.T
+    true = Quadratic(np.zeros(n), factor * old + added * np.eye(n))
+    points = np.vstack([np.zeros(n), rng.normal(size=(2 * n, n)) / n**0.5])  # 45 would settle it.
+    rises = -np.array([true.gain(point) for point in points])
+    model = Quadratic(np.zeros(n), old).refitted(points, rises, 0 * rises, np.eye(n) / 3)
+    assert np.linalg.norm(model.hessian - true.hessian) < 0.2 * np.linalg.norm(old - true.hessian)
+
+
 @pytest.mark.parametrize(("power", "sign"), [(0.5, 1), (1, 0), (2, -1)])
 def test_the_scale_bends_towards_a_quadratic(power, sign):
     points = np.vstack([[0, 0], np.random.default_rng(1).normal(size=(11, 2))])
