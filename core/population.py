@@ -57,7 +57,7 @@ class Population:
 
     def best(self) -> int:
         """Return the row of the best point."""
-        return best_row(self.f, self.violation)
+        return 0 if len(self.f) == 1 else best_row(self.f, self.violation)
 
     def ranking(self) -> Ints:
         """Return the rows from best to worst."""
@@ -65,7 +65,8 @@ class Population:
             return _ranking(self.f, self.violation)
         if np.count_nonzero(self.violation):
             return np.lexsort((self.f, self.violation))
-        return self.f.argsort(kind="stable")
+        rows = self.f.argsort()  # It is several times quicker, but may put ties in any order.
+        return self.f.argsort(kind="stable") if _has_ties(self.f, rows) else rows
 
     def fittest(self, count: int) -> "Population":
         return self[self.ranking()[:count]]
@@ -138,6 +139,14 @@ def _ranking(f: Floats, violation: Floats) -> Ints:
             place += 1
         rows[place] = row
     return rows
+
+
+@lean_kernel
+def _has_ties(f: Floats, rows: Ints) -> bool:
+    ties = 0
+    for place in range(1, len(rows)):
+        ties += f[rows[place - 1]] == f[rows[place]]
+    return ties > 0
 
 
 @lean_kernel

@@ -94,17 +94,11 @@ class LSHADE(Algorithm[LSHADEState]):
         Returns:
             A generator that yields the trials.
         """
-        population, size = state.population, len(state.population)
-        scale, rate = self._settings(run, state, size)
-        elite = max(2, round(self.elite_share * size))
-        trials = yield breed_to_pbest(run, population, state.archive, elite, scale, rate)
-        gained = gains(population, trials)
-        better = (gained > 0).nonzero()[0]
-        if len(better):
-            capacity, beaten = round(self.archive_ratio * size), population.x.take(better, 0)
-            state.archive = archived(run.rng, state.archive, beaten, capacity)
-            self._remember(state, scale[better], rate[better], gained[better])
-        select(run, population, trials)
+        elite = max(2, round(self.elite_share * len(state.population)))
+        points, scale, rate = self._breed(run, state, elite)
+        trials = yield points
+        self._learn(run, state, trials, scale, rate)
+        select(run, state.population, trials)
 
     def shrink(self, state: LSHADEState, progress: float) -> None:
         """Drop the worst members, down to the size that is due.
@@ -117,11 +111,25 @@ class LSHADE(Algorithm[LSHADEState]):
         if size < len(state.population):
             state.population = state.population.fittest(size)
 
-    def _settings(self, run: Run, state: LSHADEState, size: int) -> tuple[Floats, Floats]:
-        """Draw a scale and a crossover rate for each trial, around a random slot of the memory."""
+    def _breed(self, run: Run, state: LSHADEState, elite: int) -> tuple[Floats, Floats, Floats]:
+        """Return trials, and their scales and rates, each drawn around a random slot's means."""
+        size = len(state.population)
         slots = run.rng.integers(self.memory_size, size=size)
         scale = draw_scales(run.rng, state.scales[slots], size)
-        return scale, draw_rates(run.rng, state.rates[slots], size)
+        rate = draw_rates(run.rng, state.rates[slots], size)
+        return breed_to_pbest(run, state.population, state.archive, elite, scale, rate), scale, rate
+
+    def _learn(
+        self, run: Run, state: LSHADEState, trials: Population, scale: Floats, rate: Floats
+    ) -> None:
+        """Put the beaten parents in the archive, and the settings that beat them in the memory."""
+        population = state.population
+        gained = gains(population, trials)
+        better = (gained > 0).nonzero()[0]
+        if len(better):
+            capacity = round(self.archive_ratio * len(population))
+            state.archive = archived(run.rng, state.archive, population.x.take(better, 0), capacity)
+            self._remember(state, scale[better], rate[better], gained[better])
 
     def _remember(self, state: LSHADEState, scale: Floats, rate: Floats, gained: Floats) -> None:
         weights, slot = success_weights(gained), state.slot

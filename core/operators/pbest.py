@@ -8,7 +8,7 @@ from ..arrays import Floats, Ints
 from ..jit import kernel, lean_kernel
 from ..population import Population
 from ..run import Run
-from .streams import random_index, uniform
+from .streams import random_index
 from .variation import Setting, breed_from, each
 
 LAST_SIZE = 4
@@ -29,12 +29,12 @@ def breed_to_pbest(
     """
     parents, size = np.concatenate([population.x, archive]), len(population.x)
     donors = np.empty((size, 6), np.int64)
-    _cast_pbest(donors, population.ranking()[:elite], len(parents), run.draw_key())
+    cast_pbest(donors, population.ranking()[:elite], len(parents), run.draw_key())
     return breed_from(run, parents, donors, scale, crossover_rate, "midpoint")
 
 
 @lean_kernel
-def _cast_pbest(donors: Ints, elite: Ints, parent_count: int, key: int) -> None:
+def cast_pbest(donors: Ints, elite: Ints, parent_count: int, key: int) -> None:
     """Fill each row with current, current, pbest, current, r1, r2, as `combine` reads them.
 
     r1 and r2 are drawn from ranges that are one and two short, and then step over the rows that
@@ -108,21 +108,6 @@ def _around(centres: Floats, deviates: Floats) -> Floats:
     for t in range(len(deviates)):
         deviates[t] = min(max(centres[t] + 0.1 * deviates[t], 0.0), 1.0)
     return deviates
-
-
-@kernel
-def draw_settings(scales: Floats, rates: Floats, count: int, key: int) -> tuple[Floats, Floats]:
-    """Draw as `draw_scales` and `draw_rates` do, around random entries, but from a key's stream."""
-    scale, rate, position = np.zeros(count), np.empty(count), 3 * count
-    for t in range(count):
-        slot = random_index(key, 3 * t, len(scales))
-        while scale[t] <= 0:
-            scale[t] = min(scales[slot] + 0.1 * math.tan(math.pi * uniform(key, position)), 1.0)
-            position += 1
-        radius = math.sqrt(-2 * math.log(1 - uniform(key, 3 * t + 1)))  # Box and Muller's method
-        deviate = radius * math.cos(math.pi * uniform(key, 3 * t + 2))
-        rate[t] = min(max(rates[slot] + 0.1 * deviate, 0.0), 1.0)
-    return scale, rate
 
 
 def lehmer_mean(values: Floats, weights: Setting = 1.0) -> float:

@@ -69,7 +69,7 @@ def breed(
         repair_code(bound_repair),
         run.rng.bit_generator.random_raw(words),
     )
-    return _with_options(run, trials, population.x, targets)
+    return with_options(run, trials, population.x, targets)
 
 
 @lean_kernel
@@ -103,13 +103,13 @@ def fill_trials(
         promote_winners(picks, f, violation)
     cast_roles(donors, roles, targets, picks, f, violation, donor_key)
     limits = low, high, rule
-    _vary(
+    vary(
         trials, x, donors, targets, is_exponential, scale, rate, *limits, crossover_key, repair_key
     )
 
 
 @lean_kernel
-def _vary(
+def vary(
     trials: Floats,
     x: Floats,
     donors: Ints,
@@ -123,6 +123,7 @@ def _vary(
     crossover_key: int,
     repair_key: int,
 ) -> None:
+    """Fill `trials` from the rows of `x` that `donors` names: mutate, cross and repair."""
     combine(trials, x, donors, scale)
     if is_exponential:
         exponential(trials, x, targets, rate, crossover_key)
@@ -149,10 +150,10 @@ def breed_from(
     trials, targets = np.empty((count, parents.shape[1])), donors[:, 0].copy()
     settings = each(scale, count), each(crossover_rate, count)
     limits = space.low, space.high, repair_code(bound_repair)
-    _vary(
+    vary(
         trials, parents, donors, targets, False, *settings, *limits, run.draw_key(), run.draw_key()
     )
-    return _with_options(run, trials, parents, targets)
+    return with_options(run, trials, parents, targets)
 
 
 def mutate(parents: Floats, donors: Ints, scale: Setting) -> Floats:
@@ -176,10 +177,10 @@ def cross(
     crossover(mutants, parents, targets, each(crossover_rate, len(targets)), run.draw_key())
     space, rule = run.space, repair_code(bound_repair)
     repair_bounds(mutants, parents, targets, space.low, space.high, rule, run.draw_key())
-    return _with_options(run, mutants, parents, targets)
+    return with_options(run, mutants, parents, targets)
 
 
-def _with_options(run: Run, trials: Floats, parents: Floats, targets: Ints) -> Floats:
+def with_options(run: Run, trials: Floats, parents: Floats, targets: Ints) -> Floats:
     """Mend the choices, since differences between the codes of options mean nothing.
 
     Where a trial left its target's code it takes a random parent's, and now and then any option.

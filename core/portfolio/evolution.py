@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..algorithm import Search, through
-from ..algorithms.lshade import LSHADE, LSHADEState
+from ..algorithms.lshade import LSHADEState
 from ..algorithms.lsrtde import LSRTDEState
 from ..arrays import Floats
 from ..operators.initialization import uniform_points
 from ..operators.local_search import local_search
-from ..operators.pbest import draw_settings
 from ..population import Population, scored
 from ..run import Run
 from .attempt import settled
 from .descent import LONGEST_STEP
+from .quick_lshade import QuickLSHADE
 
 MEMBERS, MOST_VARIABLES = 0.18, 30
 """The population is this times the root of the allowance times the variables (at most these). That
@@ -24,16 +24,6 @@ is L-SHADE's 18 members a variable at 10,000 evaluations a variable, and fewer o
 FEWEST_MEMBERS, MOST_MEMBERS = 12, 600
 RELAXED = 0.6
 """The share of an episode during which equalities are met more loosely than the run asks."""
-
-
-class QuickLSHADE(LSHADE):
-    """L-SHADE with its settings drawn in one kernel, which saves a quarter of a small generation.
-
-    It is apart from `LSHADE` only because a seeded run of that one is to stay what it was.
-    """
-
-    def _settings(self, run: Run, state: LSHADEState, size: int) -> tuple[Floats, Floats]:
-        return draw_settings(state.scales, state.rates, size, run.draw_key())
 
 
 ENGINE = QuickLSHADE()

@@ -92,7 +92,7 @@ class Sampling:
         return np.array([low, high, least, WIDEST * (high - low)])
 
     def _note(self, batch: Population, ranking: Ints, best: Population) -> None:
-        leader, median = batch.key(ranking[0]), batch.key(ranking[len(ranking) // 2])
+        leader, median = batch.key(ranking.item(0)), batch.key(ranking.item(len(ranking) // 2))
         records = min(leader, self.records[0]), min(median, self.records[1])
         self.stalled = self.stalled + 1 if records == self.records else 0
         self.records = records

@@ -10,11 +10,12 @@ from desuite.core import DE, Choice, InputError, Optimizer, Real, minimize
 from desuite.core.operators.bounds import repair_bounds, repair_code
 from desuite.core.operators.generation import independent_batches
 from desuite.core.operators.mutation import pick_others
-from desuite.core.operators.pbest import draw_rates, draw_scales, draw_settings
+from desuite.core.operators.pbest import draw_rates, draw_scales
 from desuite.core.operators.selection import select
 from desuite.core.operators.strategies import MUTATIONS, STRATEGIES, strategy_named
 from desuite.core.operators.variation import breed, cross
-from desuite.core.population import FEW, Population, scored
+from desuite.core.population import FEW, Population, scored, unconstrained
+from desuite.core.portfolio.quick_lshade import draw_settings
 
 
 def new_run(dimension=1, **options):
@@ -176,3 +177,10 @@ def test_a_ranking_follows_debs_rules_and_keeps_the_order_of_ties(count):
     f, violation = rng.choice([-np.inf, 0, 1, np.inf], count), rng.choice([0, 1, np.inf], count)
     points = Population(none, f, violation, none, none)
     assert points.ranking().tolist() == sorted(range(count), key=points.key)
+
+
+@pytest.mark.parametrize("levels", [5, 10**9])
+def test_many_feasible_points_keep_the_order_of_ties_too(levels):
+    f = np.random.default_rng(1).integers(levels, size=500).astype(float)
+    points = unconstrained(np.zeros((500, 1)), f)
+    assert points.ranking().tolist() == sorted(range(500), key=points.key)
