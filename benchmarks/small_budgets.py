@@ -23,9 +23,6 @@ from printing import table
 
 from desuite.core import minimize
 
-BUDGETS = (10, 20, 50)
-"""Evaluations a variable."""
-
 
 class Trial:
     """One function of one point, which gives its value to some digits and keeps the true error."""
@@ -81,7 +78,7 @@ OPTIMISERS: dict[str, Callable[[Trial], None]] = {
 }
 
 
-def scores(name: str, *case: int) -> list[float]:
+def scores(name: str, budgets: list[int], *case: int) -> list[float]:
     """The score at each budget."""
 
     def run(budget: int) -> Trial:
@@ -90,9 +87,9 @@ def scores(name: str, *case: int) -> list[float]:
             OPTIMISERS[name](trial)
         return trial
 
-    longest = run(BUDGETS[-1])
-    shorter = [run(budget) if name == "auto" else longest for budget in BUDGETS[:-1]]
-    return [trial.score(budget) for trial, budget in zip([*shorter, longest], BUDGETS, strict=True)]
+    longest = run(budgets[-1])
+    shorter = [run(budget) if name == "auto" else longest for budget in budgets[:-1]]
+    return [trial.score(budget) for trial, budget in zip([*shorter, longest], budgets, strict=True)]
 
 
 def lead(first: np.ndarray, *others: np.ndarray) -> str:
@@ -104,10 +101,13 @@ def lead(first: np.ndarray, *others: np.ndarray) -> str:
 
 
 def rows(given: argparse.Namespace) -> Iterator[list[object]]:
+    budgets = sorted(given.budgets)
     for n, digits in product(given.dimensions, given.digits):
         cases = list(product(FUNCTIONS, [n], given.instances, [digits]))
-        runs = np.array([[scores(name, *case) for case in cases] for name in given.optimisers])
-        for budget, each in zip(BUDGETS, runs.transpose(2, 0, 1), strict=True):
+        runs = np.array(
+            [[scores(name, budgets, *case) for case in cases] for name in given.optimisers]
+        )
+        for budget, each in zip(budgets, runs.transpose(2, 0, 1), strict=True):
             means = (f"{mean:.3f}" for mean in each.mean(axis=1))
             yield [n, digits, budget * n, *means, lead(*each)]
 
@@ -115,6 +115,7 @@ def rows(given: argparse.Namespace) -> Iterator[list[object]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dimensions", type=int, nargs="+", default=[5])
+    parser.add_argument("--budgets", type=int, nargs="+", default=[10, 20, 50], help="a variable")
     parser.add_argument("--digits", type=int, nargs="+", default=[5, 17])
     parser.add_argument("--instances", type=int, nargs="+", default=range(21, 27))
     parser.add_argument("--optimisers", nargs="+", choices=OPTIMISERS, default=list(OPTIMISERS))

@@ -56,6 +56,10 @@ class Allowance:
         """Return the allowance of a time limit, of which `spent` seconds go to other work."""
         return Allowance(Cutoff(seconds - spent), SURE_SHARE * seconds)
 
+    def less(self, seconds: float) -> "Allowance":
+        """Return what is left of this if `seconds` are kept for work after the search."""
+        return replace(self, cutoff=Cutoff(self.cutoff.remaining - seconds))
+
     def divided(self, count: int, lanes: int) -> list["Allowance"]:
         """Share this among tasks that run in order, `lanes` at a time. Each passes on its rest."""
         rounds = math.ceil(count / lanes)

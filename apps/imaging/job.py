@@ -39,6 +39,8 @@ Record = dict[str, Any]
 
 KEPT_BINS = 4096
 """Each page's result waits until all are written, and a full histogram can outweigh its page."""
+_PIXEL_SECONDS = 1e-7
+"""The time to paint and compress one pixel of an output."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,7 +133,7 @@ def _do_image(job: Job, outcome: Outcome) -> None:
     for path, paint in outputs.items():
         check_format(path, image.stack, paint)
 
-    deadline = job.time.start()
+    deadline = job.time.less(_PIXEL_SECONDS * image.stack.size * len(outputs)).start()
     with job.interruptible(deadline, image.stack.fits_in_memory):
         canvas = (_by_page if job.task.per_page else _as_one)(job, image, deadline, outcome)
     solved = [(page, result) for page, result in enumerate(canvas.results) if result]

@@ -48,6 +48,12 @@ def test_the_time_before_the_search_is_charged(fake):
     assert deadline.expired
 
 
+def test_time_can_be_kept_for_later_work_but_not_the_sure_share(fake):
+    given = Allowance.of(12)
+    fake.spend(1)
+    assert [given.less(seconds).start().remaining for seconds in (3, 30)] == [8, 2]
+
+
 def test_a_late_search_still_gets_a_sixth_of_the_limit_however_slow_the_loading(fake):
     deadline = Allowance.of(12, spent=30).start()
     fake.spend(10, CLOCK)
