@@ -5,6 +5,7 @@ entropy. Stiff surfaces are tried first, and each more supple one must do clearl
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,20 +47,32 @@ BINS = 512
 def fit_shading(volume: Stack) -> Background | None:
     """Fit the background of one volume or flat image of floats. An even one gives `None`."""
     shape = (volume.depth, *volume.shape[-2:])
-    sides = DEEP_SAMPLE if volume.depth > 1 else FLAT_SAMPLE
-    places = [
+    if (sampled := _sampled(volume, _places(shape))) is None:
+        return None
+    sample, spread, blur = sampled
+    return _fitted(sample.tobytes(), shape, spread, blur)
+
+
+def _places(shape: tuple[int, ...]) -> list[Ints]:
+    """Return the slices, rows and columns of the sample."""
+    sides = DEEP_SAMPLE if shape[0] > 1 else FLAT_SAMPLE
+    return [
         np.linspace(0, length - 1, min(length, most)).round().astype(int)
         for length, most in zip(shape, sides, strict=True)
     ]
-    if (sampled := _sampled(volume, places)) is None:
-        return None
-    sample, spread, blur = sampled
+
+
+@lru_cache(maxsize=8)
+def _fitted(levels: bytes, shape: tuple[int, ...], spread: float, blur: float) -> Background | None:
+    """Fit a sample. The last few fits are kept, since tuning prepares each image several times."""
+    places = _places(shape)
+    sample = np.frombuffer(levels).reshape([len(each) for each in places])
     known = ~np.isnan(sample)
 
     # Each coefficient fits a little noise, by Akaike's rule a nat for all the independent points.
     points = min(sample.size, len(sample) * math.prod(shape[1:]) / (4 * math.pi * blur**2))
     best, (cost, sharpness) = None, _judged(sample, spread)
-    for spans in DEEP_SPANS if volume.depth > 1 else FLAT_SPANS:
+    for spans in DEEP_SPANS if shape[0] > 1 else FLAT_SPANS:
         positions = tuple(_positions(length, spans) for length in shape)
         surface = Surface.over(sample, positions, places, spread / BINS)
         needed = cost - ENTROPY_SAVED
