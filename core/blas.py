@@ -5,12 +5,13 @@ for a tenth of a second, which takes the cores from the objective and from the w
 """
 
 import threading
+from contextlib import ContextDecorator
 from functools import cached_property
 
 from threadpoolctl import LibController, ThreadpoolController
 
 
-class _OneThread:
+class _OneThread(ContextDecorator):
     """A block in which BLAS has one thread. It must neither call the objective nor yield.
 
     The setting belongs to the whole process, so the last block to end puts it back. This takes a

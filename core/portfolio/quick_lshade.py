@@ -54,8 +54,9 @@ def _bred(
     scale, rate = draw_settings(scales, rates, len(x), key)
     trials, donors, targets = np.empty(x.shape), np.empty((len(x), 6), np.int64), np.arange(len(x))
     cast_pbest(donors, elite, len(parents), key ^ 1)
-    limits = low, high, MIDPOINT
-    vary(trials, parents, donors, targets, np.bool_(False), scale, rate, *limits, key ^ 2, key ^ 3)
+    vary(
+        trials, parents, donors, targets, False, scale, rate, low, high, MIDPOINT, key ^ 2, key ^ 3
+    )
     return trials, scale, rate
 
 

@@ -1,7 +1,6 @@
 """Covariance-learning sampling: for variables that interact, and for rugged slopes."""
 
 import math
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Self
 
@@ -29,7 +28,6 @@ PATIENCE = 40
 """Generations without a record that end a run; more if a sample is small for its dimension."""
 UNTHREADED = 60_000
 """BLAS keeps to one thread by itself in a product of so many multiplications."""
-_AS_IT_IS = nullcontext()
 
 LOW, HIGH, LEAST, MOST = range(4)
 Key = tuple[float, float]
@@ -63,9 +61,10 @@ class Sampling:
         if self.limits is None:
             self.limits = self._limits(run.space)
         deviations = gaussian.confine(self.limits[LEAST], self.limits[MOST])
-        large = len(gaussian.rates.weights) * len(variables) ** 2 > UNTHREADED
-        with ONE_THREAD if large else _AS_IT_IS:
-            drawn, normals = gaussian.sample(run.rng)
+        sample, learn = gaussian.sample, gaussian.learn
+        if len(gaussian.rates.weights) * len(variables) ** 2 > UNTHREADED:
+            sample, learn = ONE_THREAD(sample), ONE_THREAD(learn)
+        drawn, normals = sample(run.rng)
         origin = best.x[0] if self.origin is None else self.origin
         points, penalties = np.empty((len(drawn), len(origin))), np.zeros(len(drawn))
         strayed = _place(points, penalties, origin, variables, drawn, deviations, self.limits)
@@ -73,8 +72,7 @@ class Sampling:
         order = ranking = batch.ranking()
         if strayed:
             order = ranking[(np.arange(len(ranking)) / len(ranking) + penalties[ranking]).argsort()]
-        with ONE_THREAD if large else _AS_IT_IS:
-            gaussian.learn(normals.take(order, 0))
+        learn(normals.take(order, 0))
 
         self._note(batch, ranking, best)
         slowness = len(variables) / len(drawn)
