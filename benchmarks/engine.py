@@ -173,7 +173,8 @@ def compiled() -> Iterator[Row]:
 def auto() -> Iterator[Row]:
     """What choosing among methods costs, on cheap functions of 10 variables, over three seeds."""
     for case, fun, vectorized in [
-        ("sphere", sphere, False),
+        ("sphere, by one dot product", sphere, False),
+        ("sphere, by np.sum", lambda x: np.sum(x**2), False),
         ("Rosenbrock", rosenbrock, False),
         ("Rastrigin", rastrigin, False),
         ("Rastrigin, vectorised", rastrigin, True),

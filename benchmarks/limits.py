@@ -45,6 +45,15 @@ COMMANDS = [
     "desuite study ali --algorithm de,jade --runs 500 --max-evals 3000",
     "desuite study ali/1 ali/9 --algorithm de,jade --runs 5000 --max-evals 3000 --report out.html",
 ]
+LARGE_LIMIT, LARGE_FACTOR = 10, 10
+"""These commands run again with this limit, on inputs of this many times the rows or pixels."""
+LARGE_COMMANDS = [
+    "knapsack solve many-items.csv --json",
+    f"imaging segment grey.png --classes 9 --criterion gaussian --overlay out.png {ENDLESS}",
+    f"imaging tune grey.png --truth mask.png -o out.toml --report out.html {ENDLESS}",
+    "nnclassify train rows.csv -o out.json",
+    "nnclassify evaluate rows.csv --importance",
+]
 MODEL = """\
 import time
 import numpy as np
@@ -58,7 +67,7 @@ def slow(x):
 """
 
 
-def write_inputs(folder: Path) -> None:
+def write_inputs(folder: Path, factor: int) -> None:
     rng = np.random.default_rng(1)
 
     def save(name: str, headings: list[str], rows: np.ndarray, style: str = "%d") -> None:
@@ -67,16 +76,16 @@ def write_inputs(folder: Path) -> None:
     for name, count in (("orders.csv", 30), ("many-orders.csv", 500)):
         widths = rng.choice(np.arange(400, 2500), count, replace=False)
         save(name, ["width", "quantity"], np.c_[widths, rng.integers(5, 200, count)])
-    for name, count in (("items.csv", 250), ("many-items.csv", 10_000)):
+    for name, count in (("items.csv", 250), ("many-items.csv", 10_000 * factor)):
         uses = rng.integers(1, 1000, (count, 20))
         values = uses.mean(axis=1) + rng.integers(1, 500, count)
         save(name, ["value", *(f"use {k}" for k in range(20))], np.c_[values, uses])
         with (folder / name).open("a") as file:
             print("capacity", *(uses.sum(axis=0) // 4), sep=",", file=file)
-    columns = rng.normal(size=(20_000, 12))
+    columns = rng.normal(size=(20_000 * factor, 12))
     labels = np.digitize(np.sin(2 * columns[:, :6]).sum(axis=1), [-1, 0, 1])
     save("rows.csv", [*(f"x{k}" for k in range(12)), "class"], np.c_[columns, labels], "%.4g")
-    blobs = ndimage.gaussian_filter(rng.normal(size=(512, 512)), 8) > 0.02
+    blobs = ndimage.gaussian_filter(rng.normal(size=(512, 512 * factor)), 8) > 0.02
     grey = 20_000 + 9_000 * blobs + rng.normal(0, 4_000, blobs.shape)
     Image.fromarray(grey.astype(np.uint16)).save(folder / "grey.png")
     Image.fromarray(blobs).save(folder / "mask.png")
@@ -106,13 +115,17 @@ def main() -> None:
     parser.add_argument("programs", nargs="*", help="Run only the commands that start so.")
     parser.add_argument("--limits", nargs="+", type=float, default=[2, 5], metavar="SECONDS")
     given = parser.parse_args()
-    commands = [each for each in COMMANDS if each.startswith(tuple(given.programs or [""]))]
     for package in PACKAGES:  # pip does this, except in an editable install.
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
-    with tempfile.TemporaryDirectory() as folder:
-        write_inputs(Path(folder))
-        columns = ["Command", *(f"{limit:g} s" for limit in given.limits)]
-        table("Seconds past the limit", columns, rows(commands, given.limits, Path(folder)))
+    for title, listed, limits, factor in [
+        ("Seconds past the limit", COMMANDS, given.limits, 1),
+        ("The same for large inputs", LARGE_COMMANDS, [LARGE_LIMIT], LARGE_FACTOR),
+    ]:
+        commands = [each for each in listed if each.startswith(tuple(given.programs or [""]))]
+        with tempfile.TemporaryDirectory() as folder:
+            write_inputs(Path(folder), factor)
+            columns = ["Command", *(f"{limit:g} s" for limit in limits)]
+            table(title, columns, rows(commands, limits, Path(folder)))
 
 
 if __name__ == "__main__":
