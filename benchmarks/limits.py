@@ -2,6 +2,7 @@
 
 Run `python benchmarks/limits.py [PROGRAM...] [--limits 2 5]`. Every input is made here, and is too
 hard to be finished in the time. A first run of each command is not timed, since it may compile.
+A cell has the median of three runs, and the latest of them in brackets.
 """
 
 import argparse
@@ -20,6 +21,7 @@ from printing import table
 from scipy import ndimage
 
 PACKAGES = ("apps", "core", "datasets", "imaging", "knapsack", "nnclassify", "study", "trimloss")
+RUNS = 3
 ENDLESS = "--max-evals 1000000000"
 COMMANDS = [
     "trimloss plan orders.csv --stock-width 5600 --setup-cost 1",
@@ -105,9 +107,12 @@ def seconds_of(command: str, limit: float, folder: Path) -> float:
 
 def rows(commands: list[str], limits: list[float], folder: Path) -> Iterator[list[object]]:
     for command in commands:
-        seconds_of(command, min(limits), folder)
-        late = (seconds_of(command, limit, folder) - limit for limit in limits)
-        yield [command.removesuffix(ENDLESS), *(f"{seconds:+.2f}" for seconds in late)]
+        seconds_of(command, 2, folder)
+        cells = []
+        for limit in limits:
+            late = [seconds_of(command, limit, folder) - limit for _ in range(RUNS)]
+            cells.append(f"{np.median(late):+.2f} ({max(late):+.2f})")
+        yield [command.removesuffix(ENDLESS), *cells]
 
 
 def main() -> None:
